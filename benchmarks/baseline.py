@@ -19,7 +19,7 @@ from verify.algebra.conditions import AllOf, Compare, Condition, Obligation, com
 from verify.claims.judging import judge
 from verify.claims.ledger import Ledger
 from verify.claims.results import Result, Verdict
-from verify.papers.loading import load
+from verify.drafting.loading import load
 from verify.papers.schema import Claim
 from verify.running.inputs import find
 from verify.running.limits import Limits

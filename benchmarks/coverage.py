@@ -19,11 +19,11 @@ from typing import Any
 from sympy import Expr, Rational, Symbol
 
 from verify.algebra.numbers import approximate
+from verify.drafting.loading import load
 from verify.dynamics.model import Model
 from verify.notation.names import loose
 from verify.notation.operators import scalar
 from verify.papers.files import InputError
-from verify.papers.loading import load
 from verify.papers.paper import Paper
 from verify.papers.schema import Claim
 from verify.papers.scope import Scope, definitions_of

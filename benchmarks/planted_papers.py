@@ -18,7 +18,7 @@ from verify.claims.context import Context
 from verify.claims.judging import judge
 from verify.claims.ledger import Ledger
 from verify.claims.results import Result, Verdict
-from verify.papers.loading import load
+from verify.drafting.loading import load
 from verify.papers.paper import Paper
 from verify.papers.schema import Claim
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import sympy
-from commandline import MODEL, WRONG, claim, needs_fork, run, with_faults, write
+from support.commandline import MODEL, WRONG, claim, needs_fork, run, with_faults, write
 from sympy import Matrix, Rational, exp
 
 import verify

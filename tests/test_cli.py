@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from commandline import WRONG, claim, files_in, results, run, start, write
+from support.commandline import WRONG, claim, files_in, results, run, start, write
 
 MANUSCRIPT = r"""# An SIR model
 

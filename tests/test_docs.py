@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import pytest
-from commandline import WRONG, claim, run, write
 from markdown_it import MarkdownIt
+from support.commandline import WRONG, claim, run, write
 from typer.main import get_command
 
 import verify

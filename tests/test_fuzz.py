@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pytest
-from test_saved_files import CLEAN, MANUSCRIPT
+from papers.test_saved_files import CLEAN, MANUSCRIPT
 
+from verify.drafting.loading import load
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.model import UndeterminedError
 from verify.notation.parser import parse
@@ -16,7 +17,7 @@ from verify.notation.printing import to_latex, to_plain
 from verify.notation.tokens import FUNCTIONS
 from verify.notation.tree import FormulaError
 from verify.papers.files import InputError
-from verify.papers.loading import load, read_paper
+from verify.papers.loading import read_paper
 from verify.papers.schema import Claim, ModelTable
 from verify.papers.scope import Scope
 

@@ -11,7 +11,7 @@ import pytest
 from verify.claims.checking import check_paper
 from verify.claims.judging import holds
 from verify.claims.ledger import Ledger
-from verify.papers.loading import load
+from verify.drafting.loading import load
 
 TESTS = Path(__file__).parent
 PINNED = json.loads((TESTS / "verdicts.json").read_text(encoding="utf-8"))

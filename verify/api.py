@@ -16,12 +16,14 @@ from verify.algebra.conditions import to_sympy
 from verify.claims import results
 from verify.claims.deriving import SECTIONS, Section
 from verify.claims.serialising import report_json
+from verify.drafting import loading
 from verify.errata import documents
 from verify.errata.derivation import render_derivation
 from verify.notation.writing import Value, latex
-from verify.papers import loading, paper
+from verify.papers import paper
 from verify.papers.files import InputError as InputError
 from verify.papers.files import suggestion
+from verify.papers.loading import read_paper
 from verify.running.limits import DEFAULT
 from verify.running.limits import Limits as Limits
 from verify.running.supervising import alone, in_process
@@ -134,7 +136,7 @@ def load(path: str | os.PathLike[str], *, limits: Limits | None = DEFAULT) -> Pa
 
 def loads(text: str, *, limits: Limits | None = DEFAULT) -> Paper:
     """Reads the text of a paper file."""
-    return Paper(_call(loading.read_paper, (text, "paper.toml"), limits))
+    return Paper(_call(read_paper, (text, "paper.toml"), limits))
 
 
 def extract(path: str | os.PathLike[str], *, limits: Limits | None = DEFAULT) -> str:

@@ -1,1 +1,1 @@
-"""A module per family of kinds; root causes and repairs."""
+"""Judging a paper's claims."""

@@ -6,12 +6,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from verify.claims.amendments import amendment
-from verify.claims.causes import Causes
 from verify.claims.doubts import fairly_judged
 from verify.claims.judging import FAULTS, KINDS, right_form, trees
 from verify.claims.ledger import Ledger
-from verify.claims.repairs import repair
+from verify.claims.repair.amendments import amendment
+from verify.claims.repair.causes import Causes
+from verify.claims.repair.repairs import repair
 from verify.claims.results import Note, Report, Result, Verdict
 from verify.dynamics.balance import negative_states, unbalanced_flows
 from verify.papers.paper import Paper

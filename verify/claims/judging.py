@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
-from verify.claims import equilibria, formulas, linearisation, reproduction, theorems
 from verify.claims.context import Context
-from verify.claims.equivalence import equivalence
-from verify.claims.kind import Kind
+from verify.claims.kinds import equilibria, formulas, linearisation, reproduction, theorems
+from verify.claims.kinds.equivalence import equivalence
+from verify.claims.kinds.kind import Kind
 from verify.claims.results import Formula, Result, Verdict, formula
 from verify.dynamics.model import UndeterminedError
 from verify.notation.operators import ShapeError

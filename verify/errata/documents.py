@@ -7,7 +7,7 @@ from typing import Any
 
 from verify.claims.results import Report
 from verify.errata.erratum import erratum
-from verify.errata.figures import figures
+from verify.errata.figures.drawing import figures
 from verify.errata.formats import EXTENSIONS, written
 from verify.errata.index import index, index_entry
 
@@ -25,7 +25,7 @@ def render(reports: Sequence[Report], format: str) -> dict[str, bytes]:
 def render_paper(report: Report, format: str, name: str) -> dict[str, bytes]:
     """One paper and its figures. `name` holds only letters, digits, "_" and "-"."""
     if format == "pytest":
-        from verify.errata.regression import regression_tests
+        from verify.errata.regression.export import regression_tests
 
         return {f"test_{name}.py": regression_tests(report).encode()}
     document = erratum(report, *figures(report, name, "pdf" if format == "latex" else "svg"))

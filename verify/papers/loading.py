@@ -1,9 +1,7 @@
-"""Any input to a validated Paper. A fault in a claim's formulas is left for its verdict; any other is an InputError."""
+"""A paper file to a validated Paper. A fault in a claim's formulas is left for its verdict; any other is an error."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
-from pathlib import Path
 
 from sympy import Expr
 
@@ -12,15 +10,13 @@ from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import scalar
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError
-from verify.papers.files import InputError, read_text, suggestion
+from verify.papers.files import InputError, suggestion
 from verify.papers.models import build_model, declared, reading
 from verify.papers.paper import Definition, Paper
 from verify.papers.schema import Claim
 from verify.papers.scope import Scope, definitions_of
 from verify.papers.toml import Source
 
-MANUSCRIPTS = (".tex", ".md", ".markdown", ".rmd", ".qmd", ".txt", ".rnw")
-SBML = (".xml", ".sbml")
 GENERATION_MATRICES = ("F", "V", "V^-1", "FV^-1")
 KINDS_OF_KEY = {
     "of": ("next-generation", "equilibrium", "polynomial", "derivative", "formula", "value", "dulac"),
@@ -36,29 +32,6 @@ NEEDED = {
     "of": ("next-generation", "polynomial", "derivative", "formula", "value", "dulac"),
     "at": ("equilibrium", "stability"),
 }
-
-
-def draft(path: Path) -> str:
-    """The paper file that a manuscript or an SBML model suggests."""
-    if path.suffix.lower() in SBML:
-        from verify.papers import sbml
-
-        return sbml.draft(path)
-    from verify.papers import manuscript
-
-    return manuscript.draft(path)
-
-
-def load(path: Path) -> Paper:
-    if path.suffix.lower() not in (*MANUSCRIPTS, *SBML):
-        return read_paper(read_text(path), str(path))
-    text = draft(path)
-    try:
-        return replace(read_paper(text, str(path)), lines=(), drafted=True)
-    except InputError as error:
-        raise InputError(
-            f"{error.cause}\nThis is in the draft; `epiverify extract` prints it for you to correct.", str(path)
-        ) from None
 
 
 def read_paper(text: str, file: str = "") -> Paper:

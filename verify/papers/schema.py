@@ -45,6 +45,7 @@ class Citation(Table):
     doi: str | None = None
     note: str | None = None
     converted: bool = False
+    read_from: str | None = None
 
 
 class ModelTable(Table):
@@ -97,7 +98,11 @@ class Claim(Table):
     note: str | None = None
     source: str | None = None
     line: int | None = None
+    page: int | None = None
+    box: Annotated[list[Annotated[float, Field(strict=False)]], Field(min_length=4, max_length=4)] | None = None
+    element: str | None = None
     doubt: str | None = None
+    guess: str | None = None
     alternatives: list[dict[str, Any]] = []
 
     @property
@@ -120,6 +125,7 @@ class Unchecked(Table):
     statement: str
     reason: str
     line: int | None = None
+    page: int | None = None
 
 
 class Damage(Table):

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import get_args
 
 from verify.claims.results import Verdict
+from verify.drafting.loading import MANUSCRIPTS, SBML, draft, load
 from verify.errata.derivation import render_derivation
 from verify.errata.terminal import print_report, totals_line
 from verify.papers.files import InputError, suggestion
-from verify.papers.loading import MANUSCRIPTS, SBML, draft, load
 from verify.papers.schema import Kind
 from verify.running.batch import Batch, Outcome, Plan
 from verify.running.display import Terminal, closing_line, complain, summary_line, with_progress

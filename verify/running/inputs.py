@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from verify.drafting.loading import MANUSCRIPTS, SBML
 from verify.errata.documents import INDEXES
 from verify.papers.files import InputError, read_text
-from verify.papers.loading import MANUSCRIPTS, SBML
 from verify.running.folder import written_in
 
 NOT_PAPERS = {"readme", "license", "licence", "changelog", "contributing", "pyproject"}

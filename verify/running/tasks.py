@@ -8,9 +8,9 @@ from typing import Any
 from verify.claims.checking import abandoned, check_in_steps, model_notes
 from verify.claims.deriving import SECTIONS, Section, derive_section
 from verify.claims.results import Note, Report, Result
+from verify.drafting.loading import load
 from verify.dynamics.model import Model
 from verify.papers.files import InputError
-from verify.papers.loading import load
 from verify.papers.paper import Paper
 from verify.running.limits import WHOLE_FILE, Limits
 from verify.running.task import Task

@@ -1,0 +1,188 @@
+"""Claims in words: existence, stability, the direction of a bifurcation, Dulac's criterion; and invariant regions."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from sympy import Expr
+
+from verify.algebra.checker import Proved, Refuted
+from verify.algebra.conditions import Compare, Obligation, Region, all_of, comparisons
+from verify.algebra.decide import Effort, decide, find_point
+from verify.claims.context import Context
+from verify.claims.kinds.kind import Kind
+from verify.claims.results import Result
+from verify.dynamics import existence, stability
+from verify.dynamics.argument import DULAC, Conclusion, undecided
+from verify.dynamics.endemicity import global_endemicity
+from verify.dynamics.equilibria import apart
+from verify.dynamics.extinction import global_extinction, no_equilibrium
+from verify.dynamics.invariance import invariant
+from verify.dynamics.limits import stable_by_form
+from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
+from verify.dynamics.nextgeneration import transmission_parameter
+from verify.notation.operators import ShapeError, condition, scalar
+from verify.notation.tree import FormulaError
+
+
+def words(context: Context) -> str:
+    """What is printed, as one of the phrases that its kind allows."""
+    allowed = KINDS[context.claim.kind].words
+    text = " ".join(" ".join(context.claim.formulas).lower().replace("asymptotically", "").split())
+    if text not in allowed:
+        raise FormulaError(f"{text!r} is not a statement of this kind; the choices are {', '.join(map(repr, allowed))}")
+    return text
+
+
+def concluded(context: Context, conclusion: Conclusion, region: Region) -> Result:
+    """The result of a theorem about the points of a region."""
+    outcome = conclusion.outcome
+    if not conclusion.refuted and isinstance(empty := find_point(region, context.effort), Proved):
+        outcome = replace(empty, vacuous=True)
+    elif isinstance(outcome, Proved):
+        outcome = replace(outcome, vacuous=outcome.vacuous and context.claim.kind == "bifurcation")
+    result = context.verdict([outcome], conclusion.certificate, conclusion.reason)
+    obligations = conclusion.obligations if isinstance(outcome, Refuted) else ()
+    return replace(result, obligations=obligations, grounds=replace(result.grounds, used_hint=conclusion.used_hint))
+
+
+def setting(context: Context) -> Region:
+    """The claim's hypotheses, without the equations of an equilibrium with infection."""
+    return context.region(at_point=False)
+
+
+def _at(context: Context) -> str:
+    return context.claim.at if context.claim.at and context.claim.at != DISEASE_FREE else ENDEMIC
+
+
+def count(context: Context, region: Region) -> Conclusion:
+    model, at, wanted = context.analysis.model, _at(context), words(context)
+    argue = {"none": no_equilibrium, "at least one": existence.at_least_one, "exactly one": existence.exactly_one}
+    return argue[wanted](model, at, region, context.effort)
+
+
+def _existence(context: Context) -> Result:
+    region = setting(context)
+    return concluded(context, count(context, region), apart(context.analysis.model, region)[0])
+
+
+def _papers_functions(context: Context, endemic: bool) -> list[Expr]:
+    """What the paper differentiates along the model, as candidates for a Lyapunov function."""
+    model, found = context.analysis.model, []
+    for other in context.relatives("derivative"):
+        with suppress(FormulaError, ShapeError, UndeterminedError):
+            function = scalar(other.scope.read(str(other.claim.of)))
+            starred = not function.free_symbols.isdisjoint(model.stars.values())
+            if (
+                starred == endemic
+                and function not in model.states
+                and (endemic or set(model.states_in(function)) <= set(model.infected))
+            ):
+                found.append(function)
+    return list(dict.fromkeys(found))[:4]
+
+
+def steadiness(context: Context, region: Region) -> Conclusion:
+    model, at, wanted = context.analysis.model, str(context.claim.at), words(context)
+    if wanted == "globally stable":
+        return _globally(context, region)
+    stable = wanted == "locally stable"
+    # The Hurwitz determinants of a large model are huge, and a Lyapunov function makes them needless.
+    if stable and at == ENDEMIC and len(model.states) > 4 and (by_form := stable_by_form(model, region)):
+        return by_form
+    local = stability.local_stability(
+        model, at, region.where(*context.analysis.point(at).conditions), stable, context.effort
+    )
+    if (
+        stable
+        and not local.proved
+        and not local.refuted
+        and (stronger := _globally(replace(context, effort=Effort.QUICK), region)).proved
+    ):
+        return stronger
+    return local
+
+
+def _globally(context: Context, region: Region) -> Conclusion:
+    model, at = context.analysis.model, str(context.claim.at)
+    text = context.claim.hint.lyapunov if context.claim.hint else None
+    try:
+        hint = scalar(context.scope.read(text)) if text else None
+    except (FormulaError, ShapeError) as error:  # the hint is ours, so its fault is no finding
+        raise UndeterminedError(f"the hint cannot be read: {str(error).splitlines()[0]}") from None
+    if at == DISEASE_FREE:
+        return global_extinction(model, region, _papers_functions(context, False), hint, context.effort)
+    return global_endemicity(model, at, region, _papers_functions(context, True), hint, context.effort)
+
+
+def _stability(context: Context) -> Result:
+    words(context)
+    region = context.region() if context.claim.at == DISEASE_FREE else setting(context)
+    return concluded(context, steadiness(context, region), context.region())
+
+
+def on_threshold(context: Context, region: Region) -> Region:
+    """A scenario's transmission rate is set free, since it has to take the value that makes R_0 = 1."""
+    model = context.analysis.model
+    values, free = context.paper.values(context.claim.scenario, model), transmission_parameter(model)
+    if free in values and context.analysis.radius().free_symbols <= values.keys():
+        region = replace(
+            region, hypotheses=tuple(h for h in region.hypotheses if h != Compare(free, "=", values[free]))
+        )
+    return region.where(*context.analysis.point(DISEASE_FREE).conditions)
+
+
+def _bifurcation(context: Context) -> Result:
+    forward, region = words(context) == "forward", on_threshold(context, setting(context))
+    return concluded(context, stability.bifurcation(context.analysis.model, region, forward, context.effort), region)
+
+
+def _invariant(context: Context) -> Result:
+    goal = all_of(condition(context.value(node, index)) for index, node in context.items())
+    bounds = list(comparisons(goal))
+    if all_of(bounds) != goal:
+        raise ShapeError("a region is a list of inequalities that all hold")
+    region = context.region(goal)
+    return concluded(
+        context,
+        invariant(context.analysis.model, region, bounds, context.effort),
+        region.closed_in(context.analysis.model.states).where(goal),
+    )
+
+
+def _dulac(context: Context) -> Result:
+    words(context)
+    model = context.analysis.model
+    states, multiplier = (
+        context.states(context.claim.order, model.states),
+        scalar(context.scope.read(str(context.claim.of))),
+    )
+    involved = {y for x in states for y in model.states_in(model.rate[x])} | set(states)
+    if len(involved) != 2 or len(states) != 2:
+        why = f"these equations involve {len(involved)} states" if len(involved) != 2 else "two states are needed"
+        raise FormulaError(
+            f"Dulac's criterion holds only in the plane, and {why}; "
+            "in more dimensions a negative divergence rules out no closed orbit"
+        )
+    divergence = model.divergence(multiplier, states)
+    region = context.region(Compare(divergence, "<"))
+    for sign in "<>":
+        if isinstance(
+            outcome := decide(Obligation(region, Compare(divergence, sign)), min(context.effort, Effort.PROOF)), Proved
+        ):
+            return concluded(context, Conclusion(replace(outcome, relies_on=(DULAC, *outcome.relies_on))), region)
+    return concluded(
+        context, undecided("the divergence was not proved to keep one sign, so the criterion shows nothing"), region
+    )
+
+
+KINDS = {
+    "existence": Kind(judge=_existence, words=("none", "at least one", "exactly one"), rests_on=("rate",)),
+    "stability": Kind(judge=_stability, words=("locally stable", "globally stable", "unstable"), rests_on=("rate",)),
+    "bifurcation": Kind(
+        judge=_bifurcation,
+        words=("forward", "backward"),
+        rests_on=("rate",),
+    ),
+    "invariant": Kind(judge=_invariant, rests_on=("rate",)),
+    "dulac": Kind(judge=_dulac, words=("no closed orbit",)),
+}

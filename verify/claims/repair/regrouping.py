@@ -1,0 +1,96 @@
+"""Edits that group a formula's parts differently: lost or stray brackets, and lost or stray signs between factors."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import combinations_with_replacement, pairwise
+
+from verify.claims.context import Context
+from verify.claims.judging import FAULTS
+from verify.claims.repair.edits import ONE, Edit, Editor, applied, shown
+from verify.claims.repair.estimates import MP, Estimates, Number, close
+from verify.notation.parser import is_latex, parse
+from verify.notation.tree import Node
+
+
+def bracketings(editor: Editor, node: Node, values: dict[int, Number], need: Number) -> Iterator[Edit]:
+    """A pair of brackets that opens before one factor of a sum and closes after a later one."""
+    terms = [_factors(term, values) for term in (node.children if node.shape == "sum" else [node])]
+    places = [(i, k) for i, (_, factors) in enumerate(terms) for k in range(len(factors))]
+
+    for (i, k), (j, m) in combinations_with_replacement(places if len(places) < 40 else [], 2):
+        (sign, opening), (last_sign, closing) = terms[i], terms[j]
+        last = closing[m][0]
+        outside = MP.fsum(s * _run(values, factors) for s, factors in (*terms[:i], *terms[j + 1 :]))
+        for end in (last, last.children[0]) if last.shape == "power" and id(last.children[0]) in values else (last,):
+            head = [(opening[k][0], 1), *opening[k + 1 :]]
+            tail = [*(head[: m - k] if i == j else closing[:m]), (end, closing[m][1] if (i, k) != (j, m) else 1)]
+            inside = (
+                _run(values, tail)
+                if i == j
+                else _run(values, head)
+                + MP.fsum(s * _run(values, f) for s, f in terms[i + 1 : j])
+                + last_sign * _run(values, tail)
+            )
+            inside = inside if end is last else inside ** values[id(last.children[1])]
+            if inside and close(
+                outside + sign * _run(values, opening[:k]) * inside ** opening[k][1] * _run(values, closing[m + 1 :]),
+                need,
+            ):
+                start, stop = opening[k][0].span[0], end.span[1]
+                words = f"brackets are missing from {shown(opening[k][0])} to {shown(end)}"
+                yield editor.edit(1.6, words, node, ((start, start), "("), ((stop, stop), ")"))
+
+
+def unbracketings(context: Context, editor: Editor, estimates: Estimates, node: Node, target: Number) -> Iterator[Edit]:
+    start, source = node.span[0], editor.source(node)
+    for group in [part for part in node.walk() if part.shape == "group" and part.text and part.children[0].children][
+        :16
+    ]:
+        inner = editor.source(group.children[0])
+        text = applied(source, [((group.span[0] - start, group.span[1] - start), inner)])
+        with suppress(*FAULTS):
+            tree = parse(f"${text}$" if is_latex(editor.text) else text, context.scope.vocabulary)
+            if close(estimates.values(tree)[id(tree)], target):
+                yield editor.edit(
+                    1.6, f"the brackets in {shown(group)} should not be there", group, (group.span, inner)
+                )
+
+
+def joinings(editor: Editor, node: Node, values: dict[int, Number], need: Number) -> Iterator[Edit]:
+    """Two terms that should be one product, or one product that should be two terms."""
+    terms = node.children if node.shape == "sum" else (node,)
+    for left, right in pairwise(terms):
+        if left.bare != ONE and close(
+            values[id(node)] - values[id(left)] - values[id(right)] + values[id(left)] * values[id(right.children[0])],
+            need,
+        ):
+            words = f"the sign before {shown(right.children[0])} should not be there: it is a factor"
+            yield editor.edit(
+                1.5, words, right, ((left.span[1], right.children[0].span[0]), " " if editor.latex else "*")
+            )
+    for term in terms:
+        sign, factors = _factors(term, values)
+        for k, ((left, _), (right, power)) in enumerate(pairwise(factors), 1):
+            others = values[id(node)] - values[id(term)] + sign * _run(values, factors[:k])
+            for operator, direction in (("+", 1), ("-", -1)) if power == 1 else ():
+                if close(others + direction * _run(values, factors[k:]), need):
+                    words = f"a ${operator}$ is missing before {shown(right)}"
+                    yield editor.edit(1.5, words, right, ((left.span[1], right.span[0]), f" {operator} "))
+
+
+def _run(values: dict[int, Number], factors: list[tuple[Node, int]]) -> Number:
+    return MP.fprod(values[id(factor)] ** power for factor, power in factors)
+
+
+def _factors(term: Node, values: dict[int, Number]) -> tuple[int, list[tuple[Node, int]]]:
+    """A term as its sign and the factors that stand in a row, each to the power 1 or -1."""
+    if term.shape == "signed" and term.text in "+-":
+        sign, factors = _factors(term.children[0], values)
+        return sign * (1 if term.text == "+" else -1), factors
+    if term.shape == "product":
+        return 1, [
+            one for kid in term.children for one in (_factors(kid, values)[1] if kid.shape != "signed" else [(kid, 1)])
+        ]
+    if term.shape == "quotient" and term.text == "/":
+        return 1, [*_factors(term.children[0], values)[1], (term.children[1], -1)]
+    return 1, [(term, 1)]

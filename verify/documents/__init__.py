@@ -1,0 +1,1 @@
+"""Any format to one Document. Knows no epidemiology."""

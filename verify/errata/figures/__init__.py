@@ -1,0 +1,1 @@
+"""Pictures of counterexamples and of a paper's examples."""

@@ -1,0 +1,1 @@
+"""A paper's results as a test file that checks them again without epiverify."""

@@ -12,7 +12,7 @@ from verify.claims.ledger import Ledger
 from verify.claims.repair.amendments import amendment
 from verify.claims.repair.causes import Causes
 from verify.claims.repair.repairs import repair
-from verify.claims.results import Note, Report, Result, Verdict
+from verify.claims.results import Note, Query, Report, Result, Verdict
 from verify.dynamics.balance import negative_states, unbalanced_flows
 from verify.papers.paper import Paper
 
@@ -43,8 +43,8 @@ def check_claims(paper: Paper, only: Collection[str] | None = None, done: Sequen
 
 
 def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Result]) -> Iterator[Result]:
-    """A result for each claim after those that are `done`. A finding comes first as a provisional one, with just its
-    verdict, which so survives if the search for its right form, cause and repair has to be stopped.
+    """A result for each claim after those that are `done`. A finding or query comes first as a provisional one, with
+    just its verdict, which so survives if the search for its right form, cause and repair has to be stopped.
 
     With `only`, the run ends at the last claim named. Earlier ones are checked too, since they may be its causes,
     but theorems among them, which cause nothing, are passed over.
@@ -62,9 +62,12 @@ def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Re
             else fairly_judged(causes.ledger, index)
         )
         result = _placed(paper, index, replace(result, trees=trees(context)))
-        if result.verdict.is_finding:
+        if result.query:
+            finding = _placed(paper, index, replace(result.query.finding, trees=result.trees))
+            result = replace(result, query=replace(result.query, finding=finding))
+        if result.as_read.verdict.is_finding:
             yield replace(result, provisional=True)
-            result = _explained(causes, index, result)
+            result = _as_certain_as_its_causes(causes, result, _explained(causes, index, result.as_read))
         elif result.verdict == Verdict.CONFIRMED:
             result = replace(result, derived=right_form(context, result))
         results.append(result)
@@ -80,6 +83,25 @@ def _explained(causes: Causes, index: int, result: Result) -> Result:
     if not (mended or is_sound) and result.verdict == Verdict.REFUTED and (in_words or context.claim.is_theorem):
         mended = amendment(context, result)
     return replace(result, follows_from=follows_from, repair=mended)
+
+
+def _as_certain_as_its_causes(causes: Causes, result: Result, finding: Result) -> Result:
+    """What is right for someone who believes a queried formula falls only if that query does."""
+    queries = [causes.ledger.results[causes.position[root]].query for root in finding.follows_from]
+    if result.query:
+        return replace(result, query=replace(result.query, finding=finding), follows_from=finding.follows_from)
+    if not queries or not queries[0] or not all(queries):
+        return finding
+    return Result(
+        finding.claim,
+        Verdict.UNDECIDED,
+        f"it fails only through {' and '.join(finding.follows_from)}, whose reading is uncertain",
+        trees=finding.trees,
+        follows_from=finding.follows_from,
+        query=Query(queries[0].reading, finding),
+        file=finding.file,
+        line=finding.line,
+    )
 
 
 def abandoned(paper: Paper, index: int, reason: str) -> Result:

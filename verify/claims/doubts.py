@@ -1,5 +1,6 @@
 """What keeps a guess from becoming an accusation: other fair readings, and what a paper takes for granted."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,7 +13,7 @@ from verify.algebra.decide import Effort, find_point
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, holds, judge
 from verify.claims.ledger import Ledger
-from verify.claims.results import Result, Verdict
+from verify.claims.results import Query, Result, Verdict
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import disease_free, equilibrium
 from verify.dynamics.flows import conserved
@@ -27,27 +28,46 @@ from verify.papers.scope import R_0
 
 def fairly_judged(ledger: Ledger, index: int) -> Result:
     context = ledger.context(index)
-    claim, result = context.claim, judge(context)
+    claim = context.claim
+    others = (ledger.context(index, other) for other in claim.readings())
+    if claim.guess:
+        return _guessed(context, others)
+    result = judge(context)
+    uncertain = ""
     if claim.alternatives:
-        verdicts = {result.verdict, *(judge(ledger.context(index, other)).verdict for other in claim.readings())}
-        if len(verdicts) > 1:
+        if len(verdicts := {result.verdict, *(judge(other).verdict for other in others)}) > 1:
             said = ", ".join(sorted(verdicts))
-            return Result(
-                claim, Verdict.UNDECIDED, f"its fair readings disagree ({said}): {claim.doubt or 'say which is meant'}"
-            )
-    elif claim.doubt and result.verdict.is_finding:
-        return Result(
-            claim, Verdict.UNDECIDED, f"it fails as it was read, but that reading is uncertain: {claim.doubt}"
-        )
+            uncertain = f"its fair readings disagree ({said}): {claim.doubt or 'say which is meant'}"
     elif claim.doubt and result.vacuous:
-        return Result(claim, Verdict.UNDECIDED, f"as it was read, no values satisfy its hypotheses: {claim.doubt}")
+        uncertain = f"as it was read, no values satisfy its hypotheses: {claim.doubt}"
     if result.verdict == Verdict.UNDECIDED and claim.hint and claim.hint.point:
         result = _at_hint(context, claim.hint.point) or result
+    if claim.doubt and not claim.alternatives and result.verdict.is_finding:
+        uncertain = f"it fails as it was read, but that reading is uncertain: {claim.doubt}"
+    if uncertain and result.verdict != Verdict.REFUTED:
+        return Result(claim, Verdict.UNDECIDED, uncertain)
+    if reason := _misgiving(context, result):
+        return Result(claim, Verdict.UNDECIDED, reason)
+    if uncertain:
+        query = Query(claim.reading or claim.doubt or "the first of its readings is meant", result)
+        return Result(claim, Verdict.UNDECIDED, uncertain, query=query)
+    return result
+
+
+def _guessed(context: Context, others: Iterable[Context]) -> Result:
+    """A guess can only be confirmed, so no time goes into a counterexample."""
+    result = holds(context)
+    if result and all(map(holds, others)) and not _misgiving(context, result):
+        return result
+    return Result(context.claim, Verdict.UNDECIDED, str(context.claim.guess))
+
+
+def _misgiving(context: Context, result: Result) -> str | None:
     for misgiving in (_free_total, _counters, _carriers, _other_convention, _starting_region):
         with suppress(*FAULTS):
             if reason := misgiving(context, result):
-                return Result(claim, Verdict.UNDECIDED, reason)
-    return result
+                return reason
+    return None
 
 
 def _at_hint(context: Context, point: dict[str, str]) -> Result | None:

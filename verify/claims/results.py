@@ -79,6 +79,14 @@ class Direction:
 
 
 @dataclass(frozen=True)
+class Query:
+    """A likely error: the claim is wrong under its likeliest reading, but that reading is not certain."""
+
+    reading: str  # prose
+    finding: "Result"  # what the result is under that reading
+
+
+@dataclass(frozen=True)
 class Result:
     claim: Claim
     verdict: Verdict
@@ -95,6 +103,7 @@ class Result:
     derived: Formula | None = None
     repair: Repair | None = None
     follows_from: tuple[str, ...] = ()
+    query: Query | None = None  # only if it is undecided
     file: str = ""
     line: int | None = None
     provisional: bool = False  # a finding whose right form, cause and repair have not been sought
@@ -103,6 +112,11 @@ class Result:
     @property
     def id(self) -> str:
         return self.claim.id
+
+    @property
+    def as_read(self) -> "Result":
+        """The result if the reading is granted."""
+        return self.query.finding if self.query else self
 
 
 @dataclass(frozen=True)
@@ -129,6 +143,11 @@ class Report:
     @property
     def findings(self) -> list[Result]:
         return [result for result in self.results if result.verdict.is_finding]
+
+    @property
+    def queries(self) -> list[Result]:
+        """The questions to the authors. A query that follows from an earlier error is no question of its own."""
+        return [result for result in self.results if result.query and not result.follows_from]
 
 
 def formula(tree: Node, declared: frozenset[str], value: Value | None = None) -> Formula:

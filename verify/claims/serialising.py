@@ -15,6 +15,7 @@ def report_json(report: Report) -> dict[str, Any]:
         "file": report.paper.file,
         "title": report.paper.title,
         "totals": {str(verdict): count for verdict, count in report.totals.items()},
+        "queries": len(report.queries),
         "claims": [result_json(result) for result in report.results],
         "notes": [
             {"model": n.model, "topic": n.topic, "text": n.text, "witness": _point(n.witness)} for n in report.notes
@@ -24,7 +25,7 @@ def report_json(report: Report) -> dict[str, Any]:
 
 
 def result_json(result: Result) -> dict[str, Any]:
-    repair, evidence, grounds = result.repair, result.evidence, result.grounds
+    grounds = result.grounds
     return {
         "id": result.id,
         "kind": result.claim.kind,
@@ -37,13 +38,8 @@ def result_json(result: Result) -> dict[str, Any]:
         "verdict": str(result.verdict),
         "vacuous": result.vacuous,
         "reason": str(result.fault or result.reason) or None,
-        "entries": [list(entry) for entry in result.entries],
-        "derived": result.derived and result.derived.text,
-        "witness": _point(result.witness),
-        "values": evidence
-        and {"printed": plain(evidence.printed), "true": plain(evidence.true), "of": evidence.subject or None},
-        "repair": repair.printed if repair and not repair.given else None,
-        "correction": repair and {"words": repair.words, "printed": repair.printed, "given": list(repair.given)},
+        **_error(result),
+        "query": result.query and {"reading": result.query.reading, **_error(result.query.finding)},
         "follows_from": list(result.follows_from),
         "directions": {d.name: {"verdict": str(d.verdict), "witness": _point(d.witness)} for d in result.directions},
         "grounds": {
@@ -53,6 +49,20 @@ def result_json(result: Result) -> dict[str, Any]:
             "relies_on": list(grounds.relies_on),
             "used_hint": grounds.used_hint,
         },
+    }
+
+
+def _error(result: Result) -> dict[str, Any]:
+    """The fields that a finding and a query share."""
+    repair, evidence = result.repair, result.evidence
+    return {
+        "entries": [list(entry) for entry in result.entries],
+        "derived": result.derived and result.derived.text,
+        "witness": _point(result.witness),
+        "values": evidence
+        and {"printed": plain(evidence.printed), "true": plain(evidence.true), "of": evidence.subject or None},
+        "repair": repair.printed if repair and not repair.given else None,
+        "correction": repair and {"words": repair.words, "printed": repair.printed, "given": list(repair.given)},
     }
 
 

@@ -25,7 +25,7 @@ from verify.errata.blocks import (
     sentences,
 )  # fmt: skip
 from verify.errata.layout import fits
-from verify.errata.ordering import Finding
+from verify.errata.ordering import Finding, Tier
 from verify.errata.reading import Reading, model_name, place, within
 from verify.notation.printing import name_latex
 
@@ -61,7 +61,7 @@ def _edit(repair: Repair) -> Line:
 class Corrections:
     def __init__(self, reading: Reading, findings: Sequence[Finding], figures: Mapping[str, Figure]) -> None:
         self.reading, self.findings, self.figures = reading, findings, figures
-        self.numbers = {finding.result.id: finding.number for finding in findings if finding.number}
+        self.numbers = {one.result.id: one.number for one in findings if one.number and one.tier != Tier.QUERY}
         self.causes = {
             effect.id: [f.result for f in findings if effect in f.effects] for one in findings for effect in one.effects
         }
@@ -79,6 +79,9 @@ class Corrections:
 
     def entry(self, finding: Finding) -> Entry:
         result = finding.result
+        if finding.tier == Tier.QUERY:
+            title = line(f"Query {finding.number}. ", place(result))
+            return Entry(title, tuple(self.blocks(finding)), (Verdict.UNDECIDED,), f"query-{finding.number}")
         verdicts = tuple(dict.fromkeys(one.verdict for one in (result, *finding.effects)))
         title = line(f"{finding.number}. " if finding.number else "", place(result))
         return Entry(
@@ -95,13 +98,15 @@ class Corrections:
             yield self.figures[result.id]
         if result.repair and (result.repair.given or not result.repair.trees):
             yield paragraph(Strong("Correction."), " ", _edit(result.repair), " This form is proved.")
+        if finding.tier == Tier.QUERY and claim.doubt:
+            yield paragraph(Strong("To settle."), " ", sentence(prose(claim.doubt)))
         if consequence := self.consequence(finding):
             yield Paragraph(line(Strong("Effect."), " ", consequence), leads=bool(finding.effects))
         if finding.effects:
             yield Bullets(tuple(self.effect(finding, effect) for effect in finding.effects))
         grounds = sentences(
             sentence(statements.setting(reading, result)),
-            remarks(result),
+            remarks(result) if finding.tier != Tier.QUERY else sentence(prose(claim.note or "")),
             sentence(prose(claim.damage or "")),
             evidence.certificate(result),
             sentence("method: ", method) if (method := evidence.method(result)) else (),
@@ -118,7 +123,10 @@ class Corrections:
         paraphrased = bool(claim.statement and (claim.reading or claim.is_theorem)) and not ill_formed
         edit = result.repair if result.repair and result.repair.trees and not result.repair.given else None
         said = sentence("the paper states that ", statements.in_words(reading, result))
-        if rival:
+        if finding.tier == Tier.QUERY:
+            stated = said * bool(claim.statement or in_words)
+            opening, rival = sentences(stated, sentence(statements.question(reading, result))), ()
+        elif rival:
             own = within(model_name(reading.paper, reading.paper.model_of(claim)))
             opening = sentence("this equation, of ", within(rival), ", differs from that of ", own)
             opening = sentences(opening, line("One of the two needs correction."))

@@ -37,6 +37,11 @@ TIERS = {
         "Slips that change no conclusion",
         "Each is a line of working whose outcome holds all the same, or on which no result was found to depend.",
     ),
+    Tier.QUERY: (
+        "Queries to the authors",
+        "Each of these is wrong under its likeliest reading, but that reading is not certain. None is counted as an "
+        "error.",
+    ),
 }
 R0 = prose("the printed $R_0$")
 CONVERTED = (
@@ -82,7 +87,7 @@ def erratum(report: Report, figures: Mapping[str, Figure], examples: Sequence[Fi
     ]
     cited = data.paper.authors or data.paper.venue or data.paper.year or data.paper.doi
     opening = map(Paragraph, filter(None, [citation(report.paper) if cited else (), prose(data.paper.note or "")]))
-    heading = line("Errata for “" if findings else "Check of “", prose(report.paper.title), "”")
+    heading = line("Errata for “" if report.findings else "Check of “", prose(report.paper.title), "”")
     return Document(heading, tuple(opening), tuple(part for part in parts if part.blocks), tuple(report.totals.items()))
 
 
@@ -102,8 +107,11 @@ def _tally(corrections: Corrections) -> Line:
     causes = line(
         f"the {found} findings come down to {counted(roots, 'correction')}, since some errors carry over to later lines"
     )
+    asked = f"there {counted(len(report.queries), 'query', 'queries')} to the authors"
     return sentences(
-        sentence(f"of the {counted(total, 'statement')} checked, ", counts), sentence(causes) if roots < found else ()
+        sentence(f"of the {counted(total, 'statement')} checked, ", counts),
+        sentence(causes) if roots < found else (),
+        sentence(asked.replace(" ", " is " if len(report.queries) == 1 else " are ", 1)) if report.queries else (),
     )
 
 
@@ -181,7 +189,7 @@ def _undecided(reading: Reading) -> Iterator[Block]:
     rows = tuple(
         (place(result), capitalised(statements.in_words(reading, result)), sentence(prose(result.reason)))
         for result in reading.report.results
-        if result.verdict == Verdict.UNDECIDED
+        if result.verdict == Verdict.UNDECIDED and not result.query
     )
     if rows:
         yield Paragraph(line("These were neither proved nor refuted. Nothing is claimed against them."), leads=True)

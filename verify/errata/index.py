@@ -23,7 +23,7 @@ from verify.errata.blocks import (
     sentence,
 )
 from verify.errata.erratum import CONVERTED, MEANING
-from verify.errata.ordering import Tier, ordered
+from verify.errata.ordering import Tier, corrections, ordered
 from verify.errata.reading import Reading, place
 from verify.errata.systems import citation
 
@@ -50,7 +50,7 @@ def index_entry(report: Report, name: str) -> dict[str, Any]:
         "name": name,
         "citation": _packed(citation(report.paper)),
         "converted": report.paper.data.paper.converted,
-        "counts": [*report.totals.values(), sum(finding.number is not None for finding in findings)],
+        "counts": [*report.totals.values(), len(corrections(report))],
         "false": [_packed(sentence(place(result), ": ", statements.in_words(reading, result))) for result in false],
     }
 

@@ -11,36 +11,43 @@ class Tier(Enum):
     THEOREM = "theorem"
     RESULT = "result"
     SLIP = "slip"
+    QUERY = "query"
 
 
 @dataclass(frozen=True)
 class Finding:
-    result: Result
+    result: Result  # of a query, as it is read
     tier: Tier
-    number: int | None  # None for a theorem that fails only through other errors
+    number: int | None  # queries are numbered apart; None for a theorem that fails only through other errors
     causes: tuple[Result, ...]
     effects: tuple[Result, ...]
 
 
 def ordered(report: Report) -> list[Finding]:
-    """Each root cause, and each theorem that fails. Any other finding is among the `effects` of its causes."""
-    found = {result.id: result for result in report.findings}
+    """Each root cause, each theorem that fails, and then the queries. The rest are `effects` of their causes."""
+    found = {result.id: result.as_read for result in report.results if result.as_read.verdict.is_finding}
+    queried = {result.id for result in report.results if result.query}
     causes = {
         key: tuple(found[c] for c in result.follows_from if c in found and c != key) for key, result in found.items()
     }
     causes = {key: tuple(c for c in own if not causes[c.id]) for key, own in causes.items()}
     effects = {key: tuple(r for r in found.values() if any(c.id == key for c in causes[r.id])) for key in found}
     tiers = {
-        key: _tier(report, result, effects[key])
+        key: Tier.QUERY if key in queried else _tier(report, result, effects[key])
         for key, result in found.items()
-        if result.claim.is_theorem or not causes[key]
+        if (result.claim.is_theorem and key not in queried) or not causes[key]
     }
     findings: list[Finding] = []
     for tier in Tier:
+        first = len(findings) if tier == Tier.QUERY else 0
         for key in sorted((key for key in tiers if tiers[key] == tier), key=lambda key: bool(causes[key])):
-            number = None if causes[key] else 1 + sum(finding.number is not None for finding in findings)
+            number = None if causes[key] else 1 + sum(finding.number is not None for finding in findings[first:])
             findings.append(Finding(found[key], tier, number, causes[key], effects[key]))
     return findings
+
+
+def corrections(report: Report) -> list[Finding]:
+    return [finding for finding in ordered(report) if finding.number and finding.tier != Tier.QUERY]
 
 
 def _tier(report: Report, result: Result, effects: Iterable[Result]) -> Tier:

@@ -1,5 +1,6 @@
 """The formulas of a paper file that a Result does not carry: hypotheses, shorthand, and the subject of a claim."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -70,7 +71,10 @@ def defined(name: str, definition: Definition) -> Node:
 def place(result: Result) -> Line:
     claim = result.claim
     if claim.where:
-        return capitalised(prose(claim.where))
+        cited = claim.page is None or re.search(rf"\b(page|p\.) ?{claim.page}\b", claim.where, re.IGNORECASE)
+        return line(capitalised(prose(claim.where)), "" if cited else f", page {claim.page}")
+    if claim.page is not None:
+        return line(f"Page {claim.page}")
     return (
         line(f"Line {result.line} of ", Code(PurePath(result.file).name))
         if result.line

@@ -212,6 +212,26 @@ def point_name(at: str | None) -> str:
     return f"the {at or ENDEMIC} equilibrium" if at in (None, DISEASE_FREE, ENDEMIC) else f"the equilibrium “{at}”"
 
 
+def restated(reading: Reading, result: Result) -> Line:
+    """ "The equation for S", if the claim is one of the model's own equations."""
+    claim = result.claim
+    state = reading.tree(result, str(claim.of)) if claim.kind == "derivative" and claim.compare == "=" else None
+    if state and state.shape == "name" and state.text in reading.paper.equations[reading.paper.model_of(claim).name]:
+        return line("the equation for ", math(to_latex(state)))
+    return ()
+
+
+def question(reading: Reading, result: Result) -> Line:
+    """A query's opening, which what the formula should read follows."""
+    query, claim = reading.results[result.id].query, result.claim
+    assert query
+    if not (claim.reading and query.reading == claim.reading):
+        return line("as it was read, this does not hold")
+    mended = corrected_tree(result) and claim.compare == "=" and not claim.is_theorem
+    outcome = "should read as follows" if mended else "does not hold"
+    return line("if ", prose(query.reading.rstrip(".")), ", ", restated(reading, result) or "it", " ", outcome)
+
+
 def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
     """The claim as a clause or a noun, without its place."""
     claim = result.claim
@@ -224,6 +244,8 @@ def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
         said = line(f"there is {'no' if words == 'none' else words} {point_name(claim.at).removeprefix('the ')}")
     elif claim.kind == "bifurcation":
         said = line("the bifurcation at ", math("R_0 = 1"), f" is {words}")
+    elif equation_of := restated(reading, result):
+        return equation_of
     elif claim.kind == "dulac":
         said = line("Dulac's criterion rules out closed orbits")
     elif claim.kind == "invariant" and trees:

@@ -10,8 +10,8 @@ from verify.algebra.calculus import size
 from verify.algebra.conditions import Condition, sides
 from verify.claims.results import Report, Result, Verdict
 from verify.errata import evidence, statements
-from verify.errata.blocks import Line, counted, flat, printable, prose
-from verify.errata.ordering import ordered
+from verify.errata.blocks import Line, counted, flat, printable, prose, sentence
+from verify.errata.ordering import corrections, ordered
 from verify.errata.reading import Reading, place
 from verify.notation.tree import Span
 from verify.notation.writing import plain
@@ -27,13 +27,16 @@ LARGEST = 4000  # parts of an obligation that is written out
 
 
 def print_report(console: Console, report: Report, explain: bool = False) -> None:
-    """With `explain`, every result in full. Otherwise the findings, each with what it causes, and what is undecided."""
+    """With `explain`, every result in full. Otherwise the findings and queries with what they cause, and the rest
+    that is undecided.
+    """
     reading, width = Reading(report), max(console.width, 40)
     effects = {finding.result.id: finding.effects for finding in ordered(report)}
     groups: list[list[Text]] = []
-    for result in report.results:
-        if explain or result.id in effects or result.verdict == Verdict.UNDECIDED:
-            groups.append([_heading(result), *_body(reading, result, width, explain)])
+    for result in report.results if explain else sorted(report.results, key=_rank):
+        if explain or result.id in effects or (result.verdict == Verdict.UNDECIDED and not result.query):
+            groups.append([_heading(result), *_question(reading, result)])
+            groups[-1] += _body(reading, result.as_read, width, explain)
             groups[-1] += (
                 _field("causes", f"{_location(one)}: {flat(place(one))} [{one.id}]")
                 for one in effects.get(result.id, ())
@@ -59,6 +62,16 @@ def print_report(console: Console, report: Report, explain: bool = False) -> Non
             console.print(text, soft_wrap=True)
 
 
+def _rank(result: Result) -> int:
+    return 0 if result.verdict.is_finding else 1 if result.query else 2
+
+
+def _question(reading: Reading, result: Result) -> Iterator[Text]:
+    if result.query:
+        yield _field("question", sentence(statements.question(reading, result.as_read)))
+        yield from [_field("to settle", prose(result.claim.doubt or ""))] * bool(result.claim.doubt)
+
+
 def _location(result: Result) -> str:
     return printable(f"{result.file}:{result.line}" if result.line else result.file)
 
@@ -67,7 +80,7 @@ def _heading(result: Result) -> Text:
     title = flat(place(result)) if result.claim.where else result.claim.kind
     return Text.assemble(
         (f"{_location(result)}: ", "bold"),
-        (f"{result.verdict}: ", STYLES[result.verdict]),
+        (f"{'query' if result.query else result.verdict}: ", STYLES[result.verdict]),
         (title, "bold"),
         (printable(f" [{result.id}]"), "dim"),
     )
@@ -114,7 +127,7 @@ def _body(reading: Reading, result: Result, width: int, explain: bool) -> Iterat
             yield from _source(text, [span for k, span in marks if k == index], width - 7)
     if result.fault and result.fault.text and (result.fault.text not in claim.formulas or not result.trees):
         yield from _source(result.fault.text, [result.fault.span], width - 7)
-    if claim.statement or not result.trees:
+    if claim.statement or not result.trees or statements.restated(reading, result):
         yield _field("claim", statements.in_words(reading, result))
     if result.reason and result.witness is None:
         yield _field("why", prose(result.reason))
@@ -178,10 +191,10 @@ def totals_line(reports: Sequence[Report]) -> str:
     total = sum(len(report.results) for report in reports)
     counts = ", ".join(f"{sum(report.totals[verdict] for report in reports)} {verdict}" for verdict in Verdict)
     text = f"{counted(total, 'claim')} in {counted(len(reports), 'paper')}: {counts}"
-    found, roots = (
-        sum(len(report.findings) for report in reports),
-        sum(f.number is not None for report in reports for f in ordered(report)),
-    )
+    if queries := sum(len(report.queries) for report in reports):
+        text += f"; {counted(queries, 'query', 'queries')} among the undecided"
+    found = sum(len(report.findings) for report in reports)
+    roots = sum(len(corrections(report)) for report in reports)
     if roots < found:
         text += f"; the {found} findings have {counted(roots, 'root cause')}"
     drafts = [report.paper.data for report in reports if report.paper.drafted]

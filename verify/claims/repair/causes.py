@@ -53,7 +53,7 @@ class Causes:
 
     def _catch_up(self, index: int) -> None:
         for j in range(self._seen, index):
-            result = self.ledger.results[j]
+            result = self.ledger.results[j].as_read
             if name := _undefined_name(result):
                 self._undefined.setdefault(name, j)
             if result.verdict == Verdict.REFUTED:
@@ -70,12 +70,9 @@ class Causes:
 
     def _by_names(self, index: int, result: Result) -> list[int]:
         """It is right once the formulas behind its names are."""
-        results = self.ledger.results
-        wrong = (
-            [j for j in sorted(self.ledger.uses(index)) if results[j].verdict.is_finding]
-            if self.ledger.binders[index]
-            else []
-        )
+        used = sorted(self.ledger.uses(index)) if self.ledger.binders[index] else []
+        results = {j: self.ledger.results[j].as_read for j in used}
+        wrong = [j for j in used if results[j].verdict.is_finding]
         if result.verdict == Verdict.ILL_FORMED:
             return (
                 [j for j in wrong if results[j].verdict == Verdict.ILL_FORMED]
@@ -118,7 +115,7 @@ class Causes:
     def _repeated(self, context: Context, result: Result) -> list[int]:
         """It gives the same wrong value for the same quantity."""
         for j in reversed(self._errors.get((context.analysis.model.name, result.claim.kind), [])[-SUSPECTS:]):
-            own, other = result.obligations, self.ledger.results[j].obligations
+            own, other = result.obligations, self.ledger.results[j].as_read.obligations
             pairs = [(a.goal, b.goal) for a, b in zip(own, other, strict=False)]
             alike = all(
                 isinstance(a, Compare) and isinstance(b, Compare) and a.operator == b.operator == "=" for a, b in pairs

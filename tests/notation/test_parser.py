@@ -59,7 +59,7 @@ def test_reading(text, reading):
         ("0,5*a", "decimal comma", ","),
         (r"\frac{a}{b + d", "never closed", "{"),
         ("(a + b]", "not closed", "("),
-        ("a b", "operator", "a b"),
+        ("a(b)", "operator", "a(b)"),
         ("$S(0)$", "one time", "S(0)"),
         (r"a + \input{x}", "no meaning", r"\input"),
         ("\beta*S", "single quotes", "\b"),

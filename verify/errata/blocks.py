@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from verify.claims.results import Verdict
-from verify.errata.tex import RefusedError, read, spelled
+from verify.errata.spelling import spelled
+from verify.errata.tex import RefusedError, read
 
 MAX_TEX = 9000  # characters; a longer formula would fill pages
 TOO_LONG = "(a formula too long to print; the JSON results hold it)"

@@ -181,7 +181,7 @@ class _Builder:
         for left, right in pairwise(factors):
             span = (left.span[0], right.span[1])
             called = left.shape == "name" and right.shape in ("group", "tuple")
-            if not is_latex(self.text) and not is_pasted(self.text):
+            if not is_latex(self.text) and not is_pasted(self.text) and left.span[1] == right.span[0]:
                 unknown = called and not self.vocabulary.resolve(left.text)
                 raise FormulaError(
                     f"{left.text} is not a known function" if unknown else "an operator such as * is missing here", span

@@ -19,7 +19,7 @@ PIECE = re.compile(
     re.DOTALL,
 )
 LABEL = re.compile(r"\^(\w+)")
-TIME = re.compile(r"\s*('*)\s*\(\s*t\s*\)")
+TIME = re.compile(r"\s*('*)\s*(?:\(\s*t\s*\)|\[\s*t\s*\])")
 
 
 def is_pasted(text: str) -> bool:
@@ -80,7 +80,7 @@ def _name(text: str, name: str, span: tuple[int, int], vocabulary: Vocabulary) -
         name, end = f"{name}^{label[1]}", label.end()
     if text.startswith("^*", end):
         name, end = name + STAR, end + 2
-    if (function := function_named(name, vocabulary)) and text[end : end + 20].lstrip().startswith("("):
+    if (function := function_named(name, vocabulary)) and text[end : end + 20].lstrip().startswith(("(", "[")):
         return [Token("FUNC", function, (start, end))], end
     name, primes = vocabulary.resolve(name) or name, 0
     if name in vocabulary.varying and (time := TIME.match(text, end)):

@@ -68,7 +68,8 @@ def to_latex(node: Node, marked: Collection[Span] = (), mark: Callable[[str], st
 
     def at(child: Node, level: int = 0) -> str:
         text, inner = to_latex(child, marked, mark), _inner(child)
-        weak = BINDING.get(inner.shape, 5) < level and not (inner.text == "frac" and level < 5)
+        shape = "product" if inner.shape == "number" and "e" in inner.text.lower() else inner.shape  # 2 \times 10^3
+        weak = BINDING.get(shape, 5) < level and not (inner.text == "frac" and level < 5)
         return fenced("(", text) if weak else text
 
     def unbracketed(child: Node) -> str:

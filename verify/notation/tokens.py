@@ -13,7 +13,9 @@ FUNCTIONS = frozenset({
     "transpose", "identity", "entry", "block", "jacobian", "compound", "norm_1", "norm_inf", "lozinskii_1",
     "lozinskii_inf", "left_null", "right_null", "centre_a", "centre_b", "divergence", "coeff", "hurwitz", "rootof",
 })  # fmt: skip
-SYNONYMS = {"ln": "log", "tr": "trace", "Tr": "trace", "Abs": "abs", "Min": "min", "Max": "max"}
+SYNONYMS = {"ln": "log", "tr": "trace", "Tr": "trace"} | {
+    name.title(): name for name in ("abs", "min", "max", "exp", "log", "sqrt")
+}
 CLOSING = {"(": ")", "[": "]", "{": "}", "": "", "|": "|"}
 
 # Typographic forms, as they come from a PDF or a word processor.

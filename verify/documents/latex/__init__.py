@@ -1,0 +1,1 @@
+"""LaTeX, which Markdown and plain text are first turned into."""

@@ -1,6 +1,7 @@
 """Any document, by its suffix and its content."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 from verify.documents.document import Document
@@ -14,9 +15,8 @@ JATS_ROOTS = ("article", "OAI-PMH", "pmc-articleset")
 
 def read(path: Path) -> Document:
     if b"%PDF-" in _head(path)[:1024] or path.suffix.lower() == ".pdf":
-        from verify.documents import pdf
-
-        return pdf.read(path)
+        document: Document = import_module("verify.documents.pdf").read(path)
+        return document
     return latex.read(path)
 
 

@@ -14,8 +14,8 @@ from verify.documents.structure import theorem_label
 
 ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308", "~": "\u0303", "c": "\u0327", "v": "\u030c"}
 WORDS = {
-    **{sign: sign for sign in "%&$#_{}*[]|.()<>+"}, **dict.fromkeys("-/!@", ""), "times": "×", "ldots": "…", "dots": "…",
-    "qed": "□", "ss": "ß", "o": "ø", "i": "i", "textendash": "–", "textemdash": "—",
+    **{sign: sign for sign in "%&$#_{}*[]|.()<>+"}, **dict.fromkeys("-/!@", ""), "times": "×", "ldots": "…",
+    "dots": "…", "qed": "□", "ss": "ß", "o": "ø", "i": "i", "textendash": "–", "textemdash": "—",
 }  # fmt: skip
 STYLES = re.compile(r"text[a-z]{2}|textnormal|emph|em|bf|it|rm|sc|[mh]box|underline|text")
 NEW_THEOREM = re.compile(

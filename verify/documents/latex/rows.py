@@ -32,7 +32,8 @@ SPACING = [
 ]
 # An equation's number that is typed after it, and would be read as a factor.
 TYPED_NUMBER = re.compile(
-    r"(?<![-. ~])(\([\d.]+\))?(?P<gap>(?:\\[ ,;]|~|\\[lc]?dots|\\q?quad|\\hfill|\\hspace\{[^{}]*\}|[. &]|-(?=-)|(?<=-)-){1,80})"
+    r"(?<![-. ~])(\([\d.]+\))?"
+    r"(?P<gap>(?:\\[ ,;]|~|\\[lc]?dots|\\q?quad|\\hfill|\\hspace\{[^{}]*\}|[. &]|-(?=-)|(?<=-)-){1,80})"
     r"(?:\\text\w*\s*\{\s*)?\((?P<number>[A-Z]?[1-9]\d?(?:\.\d+)?[a-z]?)\)(?:\s*\}(?<=\)\}))??"
     r"(?=[ .,]*(?:\n|$|\\\\|\\end\b))"
 )

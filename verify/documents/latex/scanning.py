@@ -1,4 +1,4 @@
-"""One pass over a LaTeX text, which gives its blocks. It builds no tree: an unclosed group must not swallow the rest."""
+"""The blocks of a LaTeX text. No tree is built: an unclosed group must not swallow the rest of a document."""
 
 import re
 from bisect import bisect_right

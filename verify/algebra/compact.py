@@ -12,10 +12,11 @@ from verify.algebra.conditions import ANY_SIGN, POSITIVE, ZERO, Compare, Region,
 from verify.algebra.decide import Effort, proves
 from verify.algebra.numbers import Evaluator, to_rational
 from verify.algebra.polynomials import Factored, Polynomial, TooLargeError
-from verify.algebra.ring import Ring, is_atom, normal, tidy
+from verify.algebra.ring import Ring, is_atom, is_rational, normal, tidy
 from verify.algebra.signs import is_wide, signs_of
 
 MAX_TERMS = 120
+LARGEST = 5_000  # nodes, written out
 
 
 def length(expr: Expr) -> int:
@@ -29,7 +30,9 @@ def compact(
     expr: Expr, region: Region, shorthand: Mapping[Symbol, Expr] | None = None, threshold: Symbol | None = None
 ) -> Expr:
     """Of the shorthand, `threshold` is brought in even where no part of the expression equals it."""
-    if not expr.args or size(expr) > 5_000 or (not shorthand and _is_plain(expr)):
+    if not expr.args or (not shorthand and _is_plain(expr)):
+        return expr
+    if size(expr := _cancelled(expr, region)) > LARGEST:
         return expr
     forms = [expr]
     if not is_wide(expr):
@@ -49,6 +52,15 @@ def compact(
             with suppress(TooLargeError, ArithmeticError):
                 forms.insert(-1, way())
     return min((abbreviated(_upright(form), shorthand or {}) for form in forms), key=length)
+
+
+def _cancelled(expr: Expr, region: Region) -> Expr:
+    """Nested fractions, such as elimination leaves, look too large to treat, yet often cancel to very little."""
+    nested = 100 < size(expr) < 100 * LARGEST and (size(expr) > LARGEST or is_wide(expr)) and is_rational(expr)
+    with suppress(TooLargeError, ArithmeticError):
+        if nested and any(part.is_Add and any(map(is_fraction, part.args)) for part in parts(expr)):
+            return min(expr, normal(expr, region), key=size)
+    return expr
 
 
 def _is_plain(expr: Expr) -> bool:

@@ -206,9 +206,18 @@ def default_split(model: Model) -> Split:
             new_infections=model.new_infections,
         )
     found = inflows(model)
-    return _split(
-        model, frozenset([one for one in found if one.contact] or [one for one in found if not one.progression])
+    return _split(model, frozenset([one for one in found if one.contact] or _without_contacts(model, found)))
+
+
+def _without_contacts(model: Model, found: list[Inflow]) -> list[Inflow]:
+    """Where the susceptibles are a parameter, infection is a rate times a size, and progression a bare rate."""
+    counted = [one for one in found if not one.progression]
+    products = [one for one in counted if any(len(symbols_of(slope)) > 1 for slope in one.slopes)]
+    one_door = len({one.row for one in products}) == 1 and all(
+        one.row != products[0].row for one in counted if one not in products
     )
+    acyclic = one_door and all(len(c) == 1 for c in matrices.components(_split(model, frozenset(products)).v))
+    return products if acyclic and not model.uninfected else counted
 
 
 def other_splits(model: Model) -> Iterator[Split]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from textwrap import fill
 
 from verify.claims.deriving import Line as Derived
 from verify.claims.deriving import Section
+from verify.claims.deriving.numbers import numbers
 from verify.dynamics.model import Model
 from verify.errata.blocks import (
     Block,
@@ -36,6 +38,7 @@ WIDTH = 100
 def render_derivation(paper: Paper, model: Model, sections: Sequence[Section], format: str) -> str:
     """`format` is text, markdown or latex."""
     title, opening = line(prose(paper.title), ": what follows from the model"), tuple(system(paper, model, bare=True))
+    sections = [*_said_once(sections), *numbers(paper, model, sections).values()]
     if format == "text":
         return "\n".join(_text(flat(title), opening, sections)).rstrip() + "\n"
     parts = [
@@ -43,6 +46,18 @@ def render_derivation(paper: Paper, model: Model, sections: Sequence[Section], f
         *(Part(flat(prose(one.title)), tuple(_blocks(model, one))) for one in sections),
     ]
     return written(Document(title, (), tuple(part for part in parts if part.blocks)), format)
+
+
+def _said_once(sections: Sequence[Section]) -> Iterator[Section]:
+    """Without repeated remarks, and without a size that is given only as itself."""
+    said: set[str] = set()
+    for section in sections:
+        remarks = [one for one in section.remarks if one not in said]
+        lines = tuple(one for one in section.lines if (one.tree.shape, one.tree.text) != ("name", one.label))
+        if not lines and not remarks and any(one.startswith("not derived") for one in section.remarks):
+            remarks = ["not derived, for the reason above"]
+        said.update(section.remarks)
+        yield replace(section, lines=lines, remarks=(*remarks, *(f"not proved: {one}" for one in section.unproved)))
 
 
 def _label(model: Model, label: str) -> str:

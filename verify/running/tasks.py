@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from verify.claims.checking import abandoned, check_in_steps, model_notes
-from verify.claims.deriving import SECTIONS, Section, derive_section
+from verify.claims.deriving import SECTIONS, Section, derive_section, section_of
 from verify.claims.results import Note, Report, Result
 from verify.drafting.loading import load
 from verify.dynamics.model import Model
@@ -57,8 +57,7 @@ class Derive(Task):
             yield derive_section(self.model, key)
 
     def instead(self, reason: str) -> Section:
-        key = self.keys[len(self.done)]
-        return Section(key, key.replace("_", " ").capitalize(), remarks=(f"not derived: {reason}",))
+        return section_of(self.keys[len(self.done)], [f"not derived: {reason}"])
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from operator import attrgetter
+from itertools import chain
+from operator import attrgetter, is_
 
-from sympy import Abs, Add, Expr, Max, Min, Mul, Piecewise, Pow, Rel, S, Symbol, exp, log
+from sympy import Abs, Expr, Max, Min, Mul, Piecewise, Pow, Rel, S, Symbol, exp, log
+
+from verify.algebra.building import add, multiply, power
+from verify.algebra.building import is_undefined as is_undefined
 
 KINKED = (Abs, Min, Max, Piecewise)
-NO_VALUE = frozenset({S.NaN, S.ComplexInfinity, S.ImaginaryUnit, S.Infinity, S.NegativeInfinity})
 
 
 def by_name(symbols: Iterable[Symbol]) -> list[Symbol]:
@@ -28,13 +31,19 @@ def symbols_of(expr: Expr) -> frozenset[Symbol]:
 
 def parts(*exprs: Expr) -> Iterator[Expr]:
     """Each distinct subexpression, outermost first."""
-    seen, stack = set(), list(reversed(exprs))
+    return iter(_parts(exprs[0]) if len(exprs) == 1 else dict.fromkeys(chain.from_iterable(map(_parts, exprs))))
+
+
+@lru_cache(maxsize=1 << 11)
+def _parts(expr: Expr) -> tuple[Expr, ...]:
+    seen: dict[Expr, None] = {}
+    stack = [expr]
     while stack:
-        expr = stack.pop()
-        if expr not in seen:
-            seen.add(expr)
-            yield expr
-            stack.extend(reversed(expr.args))
+        part = stack.pop()
+        if part not in seen:
+            seen[part] = None
+            stack += part.args[::-1]
+    return tuple(seen)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -44,8 +53,12 @@ def size(expr: Expr) -> int:
 
 
 def rebuild(expr: Expr, args: list[Expr]) -> Expr:
-    if expr.is_Mul and any(arg is S.Zero for arg in args) and not any(map(is_undefined, args)):
-        return S.Zero  # SymPy would first ask whether each factor is finite, which is slow
+    if expr.is_Mul:
+        return multiply(*args)
+    if expr.is_Add:
+        return add(*args)
+    if expr.is_Pow and args[1].is_Integer:
+        return power(args[0], args[1].p)
     if isinstance(expr, Piecewise):
         return cases([(value, condition) for value, condition in args])
     if isinstance(expr, Abs | Min | Max | Rel):
@@ -70,24 +83,22 @@ def cases(branches: list[tuple[Expr, Expr]]) -> Expr:
 
 def substitute(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
     """Replace symbols, or whole subexpressions, all at once."""
-    done, only_symbols = dict(values), all(key.is_Symbol for key in values)
+    if not values:
+        return expr
+    done = dict(values)
+    keys, only_symbols = frozenset(done), all(key.is_Symbol for key in done)
 
     def walk(node: Expr) -> Expr:
-        if node in done:
-            return done[node]
-        if not node.args or (only_symbols and symbols_of(node).isdisjoint(values)):
+        if (known := done.get(node)) is not None:
+            return known
+        old = node.args
+        if not old or (only_symbols and symbols_of(node).isdisjoint(keys)):
             return node
-        args = [walk(arg) for arg in node.args]
-        same = all(new is old for new, old in zip(args, node.args, strict=True))
-        done[node] = node if same else rebuild(node, args)
-        return done[node]
+        args = [walk(arg) for arg in old]
+        result = done[node] = node if all(map(is_, args, old)) else rebuild(node, args)
+        return result
 
-    return walk(expr) if values else expr
-
-
-@lru_cache(maxsize=1 << 16)
-def is_undefined(expr: Expr) -> bool:
-    return any(map(is_undefined, expr.args)) if expr.args else expr in NO_VALUE
+    return walk(expr)
 
 
 def radical(base: Expr, exponent: Expr) -> Expr:
@@ -98,14 +109,14 @@ def radical(base: Expr, exponent: Expr) -> Expr:
 
 
 def multiplied(constant: Expr, powers: Iterable[tuple[Expr, int]]) -> Expr:
-    """A number times some whole powers. SymPy is slow even to multiply by 1."""
-    factors = [base if n == 1 else Pow(base, n) for base, n in powers]
-    return (factors[0] if len(factors) == 1 else Mul(*factors)) if constant is S.One else Mul(constant, *factors)
+    """A number times some whole powers."""
+    factors = [base if n == 1 else power(base, n) for base, n in powers]
+    return factors[0] if constant is S.One and len(factors) == 1 else multiply(constant, *factors)
 
 
 def product(*factors: Expr) -> Expr:
     """A product in which x * x^(q-1) becomes x^q, so that it has a value at x = 0."""
-    result = Mul(*factors)
+    result = multiply(*factors)
     if not result.is_Mul or all(not f.is_Pow or f.exp.is_Rational for f in result.args):
         return result
     exponents: dict[Expr, Expr] = {}
@@ -124,16 +135,17 @@ def partial(expr: Expr, x: Symbol) -> Expr:
         return S.One
     args = expr.args
     if expr.is_Add:
-        return Add(*(partial(term, x) for term in args))
+        return add(*(partial(term, x) for term in args))
     if expr.is_Mul:
         varying = [i for i, factor in enumerate(args) if x in symbols_of(factor)]
-        return Add(*(product(*args[:i], partial(args[i], x), *args[i + 1 :]) for i in varying))
+        return add(*(product(*args[:i], partial(args[i], x), *args[i + 1 :]) for i in varying))
     if expr.is_Pow:
         base, exponent = args
-        along_base = product(exponent, Pow(base, exponent - 1), partial(base, x))
+        lowered = power(base, exponent.p - 1) if exponent.is_Integer else Pow(base, exponent - 1)
+        along_base = product(exponent, lowered, partial(base, x))
         return along_base + expr * log(base) * partial(exponent, x) if x in symbols_of(exponent) else along_base
     if isinstance(expr, exp):
-        return expr * partial(args[0], x)
+        return multiply(expr, partial(args[0], x))
     if isinstance(expr, log):
         return partial(args[0], x) / args[0]
     if isinstance(expr, KINKED):

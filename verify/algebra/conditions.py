@@ -3,11 +3,12 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cached_property
+from functools import cache, cached_property
 
 import sympy
 from sympy import Expr, S, Symbol
 
+from verify.algebra.building import subtract
 from verify.algebra.calculus import by_name, parts, size, substitute, symbols_of
 
 Signs = frozenset[int]
@@ -18,6 +19,7 @@ SIGNS = {"=": ZERO, "!=": NON_ZERO, ">": POSITIVE, ">=": NON_NEGATIVE, "<": NEGA
 OPERATORS = {signs: operator for operator, signs in SIGNS.items()}
 
 
+@cache
 def flipped(signs: Signs) -> Signs:
     return frozenset(-sign for sign in signs)
 
@@ -31,8 +33,12 @@ class Compare:
     right: Expr = S.Zero
 
     @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        return symbols_of(self.left) | symbols_of(self.right)
+
+    @cached_property
     def difference(self) -> Expr:
-        return self.left if self.right is S.Zero else self.left - self.right
+        return self.left if self.right is S.Zero else subtract(self.left, self.right)
 
     @property
     def signs(self) -> Signs:
@@ -82,7 +88,7 @@ def sides(*conditions: Condition) -> list[Expr]:
 
 
 def mentioned(*conditions: Condition) -> frozenset[Symbol]:
-    return frozenset().union(*map(symbols_of, sides(*conditions)))
+    return frozenset().union(*[one.symbols for condition in conditions for one in comparisons(condition)])
 
 
 def mapped(condition: Condition, change: Callable[[Expr], Expr]) -> Condition:
@@ -158,10 +164,22 @@ class Region:
         """The same region, in which these symbols may also be zero."""
         return replace(self, non_negative=self.non_negative | frozenset(symbols))
 
+    def domains_of(self, expr: Expr) -> "Region":
+        """Only the domains of an expression's symbols, so that what depends on no more is remembered across regions."""
+        if not self.non_negative and not self.real:
+            return ORTHANT
+        return Region((), self.non_negative & symbols_of(expr), self.real & symbols_of(expr))
+
+    def signs(self, symbol: Symbol) -> Signs:
+        return ANY_SIGN if symbol in self.real else NON_NEGATIVE if symbol in self.non_negative else POSITIVE
+
     def domain(self, symbol: Symbol) -> Domain:
         if symbol in self.real:
             return Domain.REAL
         return Domain.NON_NEGATIVE if symbol in self.non_negative else Domain.POSITIVE
+
+
+ORTHANT = Region()
 
 
 @dataclass(frozen=True)

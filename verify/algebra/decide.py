@@ -178,7 +178,7 @@ class _Decision:
                 return found
         if positivity.contradiction_by_means(ring, constraints):
             return Proved((MEANS,))
-        offered = solver.ask(leaf)
+        offered = solver.ask(leaf, self.effort == Effort.FULL)
         if offered is None:
             return Proved((SOLVER,), relies_on=("z3",))
         for free in offered:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 from itertools import combinations
 
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, S
 from sympy.utilities.iterables import strongly_connected_components
 
+from verify.algebra import building
+from verify.algebra.building import add, divide, minus, subtract
 from verify.algebra.calculus import UndefinedError
 
 Rows = tuple[tuple[Expr, ...], ...]
@@ -25,11 +27,13 @@ def transpose(matrix: Rows) -> Rows:
 
 
 def negated(matrix: Rows) -> Rows:
-    return tuple(tuple(-entry for entry in row) for row in matrix)
+    return tuple(tuple(map(minus, row)) for row in matrix)
 
 
 def dot(left: Sequence[Expr], right: Sequence[Expr]) -> Expr:
-    return Add(*(a * b for a, b in zip(left, right, strict=True) if a is not S.Zero and b is not S.Zero))
+    return add(
+        *(building.multiply(a, b) for a, b in zip(left, right, strict=True) if a is not S.Zero and b is not S.Zero)
+    )
 
 
 def multiply(left: Rows, right: Rows) -> Rows:
@@ -48,9 +52,9 @@ def characteristic(matrix: Rows) -> list[Expr]:
     coefficients = [S.One]
     for k in range(len(matrix)):
         row, column = matrix[k][:k], [matrix[i][k] for i in range(k)]
-        toeplitz = [S.One, -matrix[k][k]]
+        toeplitz = [S.One, minus(matrix[k][k])]
         for _ in range(k):
-            toeplitz.append(-dot(row, column))
+            toeplitz.append(minus(dot(row, column)))
             column = [dot(matrix[i][:k], column) for i in range(k)]
         coefficients = convolve(toeplitz, coefficients)[: k + 2]
     return coefficients
@@ -65,11 +69,13 @@ def convolve(left: Sequence[Expr], right: Sequence[Expr]) -> list[Expr]:
 
 
 def determinant(matrix: Rows) -> Expr:
-    return Mul(*(_irreducible_determinant(block(matrix, indices)) for indices in components(matrix)))
+    return building.multiply(*(_irreducible_determinant(block(matrix, indices)) for indices in components(matrix)))
 
 
 def _irreducible_determinant(matrix: Rows) -> Expr:
     n = len(matrix)
+    if n == 1:
+        return matrix[0][0]
     if n > 8 and sum(entry is not S.Zero for row in matrix for entry in row) > 3 * n:
         return (-1) ** n * characteristic(matrix)[-1]
 
@@ -78,9 +84,9 @@ def _irreducible_determinant(matrix: Rows) -> Expr:
         if not columns:
             return S.One
         row = matrix[n - len(columns)]
-        return Add(
+        return add(
             *(
-                (-1) ** k * row[j] * minor(columns[:k] + columns[k + 1 :])
+                building.multiply(minus(row[j]) if k % 2 else row[j], minor(columns[:k] + columns[k + 1 :]))
                 for k, j in enumerate(columns)
                 if row[j] is not S.Zero
             )
@@ -91,20 +97,23 @@ def _irreducible_determinant(matrix: Rows) -> Expr:
 
 def cofactor(matrix: Rows, i: int, j: int) -> Expr:
     indices = range(len(matrix))
-    return (-1) ** (i + j) * determinant(block(matrix, [k for k in indices if k != i], [k for k in indices if k != j]))
+    minor = determinant(block(matrix, [k for k in indices if k != i], [k for k in indices if k != j]))
+    return minus(minor) if (i + j) % 2 else minor
 
 
 def solve(matrix: Rows, right: Sequence[Expr]) -> list[Expr]:
     """The x with Mx = right: Cramer's rule within each block, substitution between them."""
     x = [S.Zero] * len(matrix)
     for indices in components(matrix):
-        known = [right[i] - dot(matrix[i], x) for i in indices]
+        known = [subtract(right[i], dot(matrix[i], x)) for i in indices]
         square = block(matrix, indices)
         divisor = determinant(square)
         if divisor is S.Zero:
             raise UndefinedError("the matrix is singular")
         for k, i in enumerate(indices if any(b is not S.Zero for b in known) else ()):
-            x[i] = Add(*(cofactor(square, m, k) * b for m, b in enumerate(known) if b is not S.Zero)) / divisor
+            x[i] = divide(
+                dot([b if b is S.Zero else cofactor(square, m, k) for m, b in enumerate(known)], known), divisor
+            )
     return x
 
 

@@ -1,22 +1,25 @@
 """The value of an expression at an exact point: a rational where it is one, and otherwise an enclosing interval."""
 
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import lcm
+from operator import add, mul
 from typing import Any
 
 import flint
 import sympy
 from flint import fmpq, fmpq_poly, fmpz_poly
 from mpmath.ctx_iv import MPIntervalContext
+from mpmath.libmp import MPZ, from_rational, round_ceiling, round_floor
 from sympy import Abs, Expr, Max, Min, Piecewise, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import UndefinedError
-from verify.algebra.conditions import ANY_SIGN, AllOf, Compare, Condition, Signs, from_sympy
+from verify.algebra.conditions import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, AllOf, Compare, Condition, Signs, from_sympy
 
 Point = Mapping[Symbol, Expr]
 Number = Any  # an fmpq, or an interval of mpmath
 MAX_BITS = 1 << 20
+NOUGHT, ONE = fmpq(0), fmpq(1)
 
 
 class ImpreciseError(ArithmeticError):
@@ -36,11 +39,11 @@ class RealRoot(sympy.Function):  # type: ignore[misc]
 
 
 def to_fmpq(number: Rational) -> fmpq:
-    return fmpq(int(number.p), int(number.q))
+    return fmpq(number.p, number.q)
 
 
 def to_rational(number: fmpq) -> Rational:
-    return Rational(int(number.p), int(number.q))
+    return Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
 @lru_cache(maxsize=1 << 10)
@@ -100,12 +103,15 @@ class Evaluator:
         return value
 
     def interval(self, value: Number) -> Number:
-        return self.iv.mpf(int(value.p)) / int(value.q) if isinstance(value, fmpq) else value
+        if not isinstance(value, fmpq):
+            return value
+        p, q = MPZ(int(value.p)), MPZ(int(value.q))
+        return self.iv.make_mpf(tuple(from_rational(p, q, self.precision, way) for way in (round_floor, round_ceiling)))
 
     def signs(self, value: Number) -> Signs:
         if isinstance(value, fmpq):
-            return frozenset({(value > 0) - (value < 0)})
-        return frozenset({1}) if value.a > 0 else frozenset({-1}) if value.b < 0 else ANY_SIGN
+            return POSITIVE if value > 0 else NEGATIVE if value else ZERO
+        return POSITIVE if value.a > 0 else NEGATIVE if value.b < 0 else ANY_SIGN
 
     def difference(self, comparison: Compare) -> Number:
         left, right = self._alike([self(comparison.left), self(comparison.right)])
@@ -130,6 +136,8 @@ class Evaluator:
         return min(signs)
 
     def _evaluate(self, expr: Expr) -> Number:
+        if expr.is_Mul or expr.is_Add:
+            return self._arithmetic(expr)
         if expr.is_Symbol:
             return self(self.point[expr])
         if expr.is_Rational:
@@ -145,19 +153,24 @@ class Evaluator:
                     return self(value)
             raise UndefinedError
         args = [self(arg) for arg in expr.args]
-        if expr.is_Add:
-            first, *rest = self._alike(args)
-            return sum(rest, first)
-        if expr.is_Mul:
-            if any(isinstance(arg, fmpq) and arg == 0 for arg in args):
-                return fmpq(0)
-            first, *rest = self._alike(args)
-            for arg in rest:
-                first = first * arg
-            return first
         if expr.is_Pow:
             return self._power(*args)
         return self._function(expr, args)
+
+    def _arithmetic(self, expr: Expr) -> Number:
+        """The rational operands first, since intervals are slow."""
+        join, exact = (mul, ONE) if expr.is_Mul else (add, NOUGHT)
+        known, enclosed = self.known, []
+        for arg in expr.args:
+            if (value := known.get(arg)) is None:
+                value = known[arg] = self._evaluate(arg)
+            if type(value) is fmpq:
+                exact = join(exact, value)
+            else:
+                enclosed.append(value)
+        if not enclosed or (expr.is_Mul and not exact):
+            return exact
+        return reduce(join, enclosed, self.interval(exact))
 
     def _function(self, expr: Expr, args: list[Number]) -> Number:
         if isinstance(expr, exp):

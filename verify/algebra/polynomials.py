@@ -2,13 +2,14 @@
 
 from collections import deque
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from math import lcm
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpz_mpoly_ctx
-from sympy import Add, Expr, Integer
+from sympy import Expr, Integer
 
+from verify.algebra.building import add
 from verify.algebra.calculus import UndefinedError, multiplied
 from verify.algebra.conditions import ANY_SIGN, NON_NEGATIVE, POSITIVE, ZERO, Signs, flipped
 from verify.algebra.numbers import to_rational
@@ -25,7 +26,7 @@ class TooLargeError(Exception):
     """The polynomials outgrew the budget of work."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Factored:
     """constant * product of factors[k] ** powers[k]. The first factors of a ring are its generators."""
 
@@ -34,10 +35,10 @@ class Factored:
 
     @property
     def is_zero(self) -> bool:
-        return bool(self.constant == 0)
+        return not self.constant
 
     def __mul__(self, other: "Factored") -> "Factored":
-        if self.is_zero or other.is_zero:
+        if not (self.constant and other.constant):
             return NOUGHT
         powers = dict(self.powers)
         for k, power in other.powers.items():
@@ -101,8 +102,21 @@ def _irreducibles(key: _Keyed) -> list[tuple[Polynomial, int]]:
         return [(context.from_dict({m: c.p for m, c in factor.terms()}), power) for factor, power in factors]
 
 
+@cache
 def sign_product(left: Signs, right: Signs) -> Signs:
     return frozenset(a * b for a in left for b in right)
+
+
+@cache
+def sign_power(signs: Signs, power: int) -> Signs:
+    """The signs of a whole power, where it has a value."""
+    return frozenset(s ** (power % 2 or 2) for s in signs if s or power > 0)
+
+
+@lru_cache(maxsize=256)
+def _generators(room: int) -> tuple[Any, tuple[Polynomial, ...]]:
+    context = fmpz_mpoly_ctx.get(("x", room), "lex")
+    return context, tuple(context.gens())
 
 
 class Polynomials:
@@ -111,14 +125,15 @@ class Polynomials:
     def __init__(self, room: int, limit: int) -> None:
         self.limit = limit  # of terms
         self.room = max(room, 1)
-        self.context = fmpz_mpoly_ctx.get(("x", self.room), "lex")
-        self.factors: list[Polynomial] = list(self.context.gens())
+        self.context, generators = _generators(self.room)
+        self.factors: list[Polynomial] = list(generators)
         self.one = self.context.constant(1)
         self.generators: list[Expr] = []
         self.generator_signs: list[Signs] = []
         self._places: dict[Expr, int] = {}
         self._by_length: dict[int, list[int]] = {}
         self._signs: dict[int, Signs] = {}
+        self._written: dict[int, Expr] = {}
 
     def place(self, generator: Expr, signs: Signs = ANY_SIGN) -> int:
         """The index of a generator, which is added if it is new."""
@@ -132,24 +147,27 @@ class Polynomials:
 
     def total(self, terms: list[Factored]) -> tuple[Factored, Polynomial]:
         """A sum as the factors that its terms share, and the rest multiplied out."""
-        used = sorted(set().union(*(term.powers for term in terms)))
-        common = {k: power for k in used if (power := min([term.powers.get(k, 0) for term in terms]))}
-        shared = Factored(fmpq(1, lcm(*(int(term.constant.q) for term in terms))), common)
-        rest = shared**-1
-        expanded = deque(self.expand(term * rest) for term in terms)
+        common = dict(terms[0].powers)
+        for term in terms[1:]:
+            powers = term.powers
+            common = {k: min(n, powers.get(k, 0)) for k, n in common.items() if n < 0 or k in powers}
+            common.update({k: n for k, n in powers.items() if n < 0 and k not in common})
+        common = {k: common[k] for k in sorted(common) if common[k]}
+        scale = lcm(*[int(term.constant.q) for term in terms])
+        shared, rest = Factored(fmpq(1, scale), common), Factored(fmpq(scale), {k: -n for k, n in common.items()})
+        expanded = deque([self.expand(term * rest if common or scale > 1 else term) for term in terms])
         while len(expanded) > 1:  # in pairs, since each addition copies both sides
             expanded.append(expanded.popleft() + expanded.popleft())
         return shared, expanded[0]
 
     def expand(self, value: Factored) -> Polynomial:
         """The numerator as one polynomial."""
-        exponents, sums = [0] * self.room, []
+        result, sums = self.one * value.constant.p, []
         for k, power in value.powers.items():
             if k >= self.room:
                 sums += [self.factors[k]] * power
             elif power > 0:
-                exponents[k] = power
-        result = self.context.term(value.constant.p, exponents)
+                result = result * (self.factors[k] if power == 1 else self.factors[k] ** power)
         for factor in sorted(sums, key=len):
             result = times(result, factor, self.limit)
         return result
@@ -158,9 +176,9 @@ class Polynomials:
         if polynomial.is_zero():
             return NOUGHT
         content = polynomial.term_content()
-        constant = content.leading_coefficient() * (1 if polynomial.leading_coefficient() > 0 else -1)
-        powers = {k: int(power) for k, power in enumerate(content.degrees()) if power}
-        rest = polynomial / content if polynomial.leading_coefficient() > 0 else -polynomial / content
+        powers = {} if content.is_constant() else {k: int(n) for k, n in enumerate(content.degrees()) if n}
+        content = content if polynomial.leading_coefficient() > 0 else -content
+        constant, rest = content.leading_coefficient(), polynomial if content.is_one() else polynomial / content
         if rest.is_one():
             return Factored(fmpq(constant), powers)
         whole = len(rest) > eagerly or rest.total_degree() == 1
@@ -198,17 +216,17 @@ class Polynomials:
         coefficients = polynomial.coeffs()
         if not coefficients:
             return ZERO
-        degrees = polynomial.degrees()
-        loose = [k for k, signs in enumerate(self.generator_signs) if signs != POSITIVE and degrees[k]]
         if min(coefficients) < 0 < max(coefficients):
             return ANY_SIGN
+        loose = [k for k, signs in enumerate(self.generator_signs) if signs != POSITIVE]
+        degrees = polynomial.degrees() if loose else ()
+        loose = [k for k in loose if degrees[k]]
         signs = POSITIVE
         if loose:
             signed = [k for k in loose if -1 in self.generator_signs[k]]
-            monomials = polynomial.monoms()
-            if any(monomial[k] % 2 for monomial in monomials for k in signed):
+            if signed and any(monomial[k] % 2 for monomial in polynomial.monoms() for k in signed):
                 return ANY_SIGN
-            if all(any(monomial[k] for k in loose) for monomial in monomials):
+            if polynomial.subs(dict.fromkeys(loose, 0)).is_zero():
                 signs = NON_NEGATIVE
         return signs if coefficients[0] > 0 else flipped(signs)
 
@@ -222,7 +240,7 @@ class Polynomials:
     def signs(self, value: Factored) -> Signs:
         result = frozenset({(value.constant > 0) - (value.constant < 0)})
         for k, power in value.powers.items():
-            result = sign_product(result, frozenset(s ** abs(power) for s in self.factor_signs(k) if s or power > 0))
+            result = sign_product(result, sign_power(self.factor_signs(k), power))
         return result
 
     def monomial(self, exponents: tuple[int, ...], coefficient: int = 1) -> Expr:
@@ -231,10 +249,14 @@ class Polynomials:
     def polynomial_expr(self, polynomial: Polynomial) -> Expr:
         if len(polynomial) > min(self.limit, WRITABLE):
             raise TooLargeError
-        return Add(*(self.monomial(monomial, int(c)) for monomial, c in polynomial.terms()))
+        return add(*(self.monomial(monomial, int(c)) for monomial, c in polynomial.terms()))
 
     def factor_expr(self, k: int) -> Expr:
-        return self.generators[k] if k < self.room else self.polynomial_expr(self.factors[k])
+        if k < self.room:
+            return self.generators[k]
+        if k not in self._written:
+            self._written[k] = self.polynomial_expr(self.factors[k])
+        return self._written[k]
 
     def expr(self, value: Factored) -> Expr:
         return multiplied(to_rational(value.constant), ((self.factor_expr(k), n) for k, n in value.powers.items()))

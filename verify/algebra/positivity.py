@@ -124,23 +124,34 @@ def _signs_by_means(ring: Ring, polynomial: Polynomial) -> Signs:
 def _shares(terms: dict[Monomial, int]) -> dict[tuple[Monomial, Monomial], Fraction] | None:
     """A guess at the weights, from a linear programme."""
     above, below = [m for m, c in terms.items() if c > 0], [m for m, c in terms.items() if c < 0]
-    if sum(terms.values()) < 0 or terms[min(terms)] < 0:
+    if sum(terms.values()) < 0 or terms[min(terms)] < 0 or max(terms.values()).bit_length() > 60:
         return None
-    pairs = [(a, b) for b in below for a in above if all(j or not i for i, j in zip(a, b, strict=True))]
-    if len(pairs) > MAX_SHARES or len({b for _, b in pairs}) < len(below):
+    if not below:
+        return {}
+    import numpy as np
+
+    tops, bottoms = np.array(above), np.array(below).reshape(len(below), len(above[0]))
+    # A term can share in covering another only if it has no variable which that one lacks.
+    fits = (bottoms == 0).astype(float) @ (tops > 0).astype(float).T == 0
+    if fits.sum() > MAX_SHARES or not fits.any(axis=1).all():
+        return None
+    # The furthest term in any direction is a vertex, which nothing covers. That spares most programmes.
+    directions = np.random.RandomState(0).normal(size=(tops.shape[1], 200))
+    if ((bottoms @ directions).max(axis=0) > (tops @ directions).max(axis=0) + 1e-9).any():
         return None
     from scipy.optimize import linprog
-    from scipy.sparse import dok_array
+    from scipy.sparse import coo_array
 
-    row = {monomial: i for i, monomial in enumerate(terms)}
-    width = len(above[0])
-    spent, drift = dok_array((len(terms), len(pairs))), dok_array((len(terms) * width, len(pairs)))
-    for column, (a, b) in enumerate(pairs):
-        spent[row[a], column], spent[row[b], column] = 1, -1
-        for k in range(width):
-            if a[k] != b[k]:
-                drift[row[b] * width + k, column] = a[k] - b[k]
-    result = linprog([1] * len(pairs), spent, list(terms.values()), drift, [0] * drift.shape[0], method="highs-ds")
+    b, a = np.nonzero(fits)
+    pairs, columns = [(above[i], below[j]) for i, j in zip(a, b, strict=True)], np.arange(len(a))
+    spent = coo_array(
+        (np.repeat([1, -1], len(a)), (np.r_[a, len(above) + b], np.r_[columns, columns])), (len(terms), len(a))
+    )
+    offsets = tops[a] - bottoms[b]
+    column, k = np.nonzero(offsets)
+    drift = coo_array((offsets[column, k], (b[column] * tops.shape[1] + k, column)), (bottoms.size, len(a)))
+    most = [float(terms[monomial]) for monomial in (*above, *below)]
+    result = linprog(np.ones(len(a)), spent, most, drift, np.zeros(bottoms.size), method="highs-ds")
     if not result.success:
         return None
     return {pair: Fraction(x).limit_denominator(10_000) for pair, x in zip(pairs, result.x, strict=True) if x > 1e-9}

@@ -11,7 +11,8 @@ from functools import lru_cache
 from flint import fmpq
 from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, exp, log
 
-from verify.algebra.calculus import KINKED, UndefinedError, by_name, parts, size
+from verify.algebra.building import add
+from verify.algebra.calculus import KINKED, UndefinedError, by_name, parts, size, symbols_of
 from verify.algebra.conditions import ANY_SIGN, NON_NEGATIVE, POSITIVE, Region, Signs
 from verify.algebra.numbers import RealRoot, to_fmpq, to_rational
 from verify.algebra.polynomials import (
@@ -44,9 +45,9 @@ class Ring(Polynomials):
     """The polynomials in the symbols and atoms of some expressions."""
 
     def __init__(self, exprs: Iterable[Expr], region: Region, limit: int = MAX_TERMS) -> None:
-        found = list(parts(*exprs))
-        symbols = by_name(part for part in found if part.is_Symbol)
-        atoms = sum(map(is_atom, found))
+        exprs = list(exprs)
+        symbols = by_name(frozenset().union(*map(symbols_of, exprs)))
+        atoms = sum(map(is_atom, parts(*[expr for expr in exprs if not is_rational(expr)])))
         # One atom can split into many: the root of a product is a product of roots.
         super().__init__(len(symbols) + (min(2 * len(symbols) + 6 * atoms, 40 + 2 * atoms) if atoms else 0), limit)
         self.region = region
@@ -54,7 +55,7 @@ class Ring(Polynomials):
         self.relations: dict[int, Polynomial] = {}  # the polynomial that vanishes at an algebraic generator
         self._converted: dict[Expr, Factored] = {}
         for symbol in symbols:
-            self.convert(symbol)
+            self._converted[symbol] = self._generator(symbol, region.signs(symbol))
 
     def assign(self, values: Mapping[Symbol, Expr]) -> None:
         """From now on, these symbols stand for these values."""
@@ -74,7 +75,7 @@ class Ring(Polynomials):
         if expr.is_Add:
             return self.add([self.convert(term) for term in expr.args])
         if expr.is_Mul:
-            return self._product(self.convert(factor) for factor in expr.args)
+            return self._product(map(self.convert, expr.args))
         if expr.is_Pow:
             if expr.exp.is_Integer:
                 return self._reduce_powers(self.convert(expr.base) ** int(expr.exp))
@@ -90,7 +91,7 @@ class Ring(Polynomials):
         return self._generator(expr, ANY_SIGN)
 
     def _generator(self, expr: Expr, signs: Signs) -> Factored:
-        return Factored(fmpq(1), {self.place(expr, signs): 1})
+        return Factored(UNIT.constant, {self.place(expr, signs): 1})
 
     def _product(self, factors: Iterable[Factored]) -> Factored:
         constant = fmpq(1)
@@ -102,7 +103,7 @@ class Ring(Polynomials):
         return self._reduce_powers(Factored(constant, {k: p for k, p in powers.items() if p})) if constant else NOUGHT
 
     def add(self, terms: list[Factored]) -> Factored:
-        terms = [term for term in terms if not term.is_zero]
+        terms = [term for term in terms if term.constant]
         if len(terms) < 2:
             return terms[0] if terms else NOUGHT
         shared, rest = self.total(terms)
@@ -110,6 +111,8 @@ class Ring(Polynomials):
 
     def _reduce(self, polynomial: Polynomial) -> Factored:
         """Factor, after lowering the powers of algebraic generators by their relations."""
+        if not self.relations:
+            return self.factor(polynomial)
         divisor = UNIT
         for k in sorted(self.relations, reverse=True):
             *lower, leading = self.coefficients(self.relations[k], k)
@@ -126,7 +129,7 @@ class Ring(Polynomials):
         return self.factor(polynomial) * divisor**-1
 
     def _reduce_powers(self, value: Factored) -> Factored:
-        for k in sorted(self.roots, reverse=True):
+        for k in sorted(self.roots, reverse=True) if self.roots else ():
             degree, radicand = self.roots[k]
             if whole := value.powers.get(k, 0) // degree:
                 value = value * Factored(fmpq(1), {k: -whole * degree}) * radicand**whole
@@ -231,8 +234,11 @@ class Ring(Polynomials):
 
 def normal(expr: Expr, region: Region) -> Expr:
     """The expression cancelled and factored."""
-    if expr.is_Rational or expr.is_Symbol:
-        return expr
+    return expr if expr.is_Rational or expr.is_Symbol else _normal(expr, region.domains_of(expr))
+
+
+@lru_cache(maxsize=4096)
+def _normal(expr: Expr, region: Region) -> Expr:
     ring = Ring([expr], region, WRITABLE)
     return ring.expr(ring.refined(ring.convert(expr)))
 
@@ -261,8 +267,8 @@ def tidy(expr: Expr, region: Region) -> Expr:
     joined = []
     for below, terms in groups.items():
         plain = not any(isinstance(part, KINKED) for part in parts(*terms))
-        total = Add(*terms)
+        total = add(*terms)
         with suppress(TooLargeError, UndefinedError):
             total = min(normal(total, region), total, key=size) if below and len(terms) > 1 and plain else total
         joined.append(total)
-    return Add(*joined)
+    return add(*joined)

@@ -1,13 +1,13 @@
 """Signs that can be read off an expression without expanding it."""
 
 from contextlib import suppress
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 
 from sympy import Abs, Expr, Max, Min, S, Symbol, exp
 
 from verify.algebra.calculus import parts, substitute
 from verify.algebra.conditions import ANY_SIGN, NON_NEGATIVE, NON_POSITIVE, POSITIVE, ZERO, Region, Signs
-from verify.algebra.polynomials import TooLargeError, sign_product
+from verify.algebra.polynomials import TooLargeError, sign_power, sign_product
 from verify.algebra.ring import Ring
 
 MANY_SUMS = 12  # a product of this many sums is not expanded before it has been tried with the sums as atoms
@@ -15,37 +15,36 @@ MANY_SUMS = 12  # a product of this many sums is not expanded before it has been
 
 def evident_signs(expr: Expr, region: Region) -> Signs:
     """The signs that sums and products of signed quantities can take."""
-    known: dict[Expr, Signs] = {}
-
-    def walk(node: Expr) -> Signs:
-        if node not in known:
-            known[node] = of(node)
-        return known[node]
-
-    def of(node: Expr) -> Signs:
-        if node.is_Symbol:
-            return region.domain(node).value
-        if node.is_Rational:
-            return frozenset({(node.p > 0) - (node.p < 0)})
-        if node.is_Mul:
-            return reduce(sign_product, map(walk, node.args))
-        if node.is_Add:
-            return reduce(_sign_sum, map(walk, node.args))
-        if node.is_Pow:
-            base = walk(node.base)
-            if node.exp.is_Integer:
-                return frozenset(s ** (node.exp.p % 2 or 2) for s in base if s or node.exp.p > 0) or ANY_SIGN
-            return POSITIVE if base == POSITIVE else NON_NEGATIVE
-        if isinstance(node, Min | Max):
-            pick = min if isinstance(node, Min) else max
-            return reduce(lambda x, y: frozenset(pick(a, b) for a in x for b in y), map(walk, node.args))
-        if isinstance(node, Abs):
-            return frozenset(map(abs, walk(node.args[0])))
-        return POSITIVE if isinstance(node, exp) or node is S.Exp1 else ANY_SIGN
-
-    return walk(expr)
+    return _evident(expr, region.non_negative, region.real)
 
 
+@lru_cache(maxsize=1 << 16)
+def _evident(node: Expr, non_negative: frozenset[Symbol], real: frozenset[Symbol]) -> Signs:
+    if node.is_Symbol:
+        return ANY_SIGN if node in real else NON_NEGATIVE if node in non_negative else POSITIVE
+    if node.is_Rational:
+        return frozenset({(node.p > 0) - (node.p < 0)})
+    each = (_evident(arg, non_negative, real) for arg in node.args)
+    if node.is_Mul or node.is_Add:
+        signs, join = next(each), sign_product if node.is_Mul else _sign_sum
+        for other in each:
+            if (signs := join(signs, other)) == ANY_SIGN and node.is_Add:
+                break
+        return signs
+    if node.is_Pow:
+        base = next(each)
+        if node.exp.is_Integer:
+            return sign_power(base, node.exp.p) or ANY_SIGN
+        return POSITIVE if base == POSITIVE else NON_NEGATIVE
+    if isinstance(node, Min | Max):
+        pick = min if isinstance(node, Min) else max
+        return reduce(lambda x, y: frozenset(pick(a, b) for a in x for b in y), each)
+    if isinstance(node, Abs):
+        return frozenset(map(abs, next(each)))
+    return POSITIVE if isinstance(node, exp) or node is S.Exp1 else ANY_SIGN
+
+
+@cache
 def _sign_sum(left: Signs, right: Signs) -> Signs:
     for side in (NON_NEGATIVE, NON_POSITIVE):
         if left <= side and right <= side:
@@ -53,6 +52,7 @@ def _sign_sum(left: Signs, right: Signs) -> Signs:
     return ANY_SIGN
 
 
+@lru_cache(maxsize=1 << 14)
 def is_linear(expr: Expr) -> bool:
     return all(term.is_Rational or term.as_coeff_Mul()[1].is_Symbol for term in expr.as_coeff_add()[1])
 
@@ -97,10 +97,13 @@ def unexpanded_signs(expr: Expr, region: Region) -> Signs:
 def signs_of(expr: Expr, region: Region) -> Signs:
     """The signs that the expression's factors and coefficients leave open. Hypotheses are not used."""
     signs = unexpanded_signs(expr, region)
-    if len(signs) == 1:
-        return signs
+    return signs if len(signs) == 1 else signs & _expanded_signs(expr, region.domains_of(expr))
+
+
+@lru_cache(maxsize=4096)
+def _expanded_signs(expr: Expr, region: Region) -> Signs:
     ring = Ring([expr], region)
     try:
-        return signs & ring.signs(ring.convert(expr))
+        return ring.signs(ring.convert(expr))
     except TooLargeError:
-        return signs
+        return ANY_SIGN

@@ -27,12 +27,12 @@ from verify.algebra.polynomials import Polynomial, TooLargeError
 from verify.algebra.ring import Ring
 from verify.algebra.signs import evident_signs
 
-WORK = 1_000_000  # z3's rlimit
-BACKSTOP_MS = 10_000  # z3 does not count all of its work
+WORK, THOROUGH_WORK = 80_000, 300_000  # z3's rlimit; what it proves at all, it mostly proves within a tenth of this
+BACKSTOP_MS = 5_000  # z3 does not count all of its work
 MAX_TERMS = 1_500  # in a whole question; far beyond this, the work that z3 does not count takes minutes and gigabytes
 
 
-def ask(chart: Chart) -> list[dict[Symbol, Expr]] | None:
+def ask(chart: Chart, thorough: bool) -> list[dict[Symbol, Expr]] | None:
     """None if the chart is empty; otherwise guesses at a point of it, perhaps none."""
     import z3
 
@@ -49,7 +49,7 @@ def ask(chart: Chart) -> list[dict[Symbol, Expr]] | None:
     script = "".join(f"(declare-const x{k} Real)" for k in range(len(ring.generators)))
     context = z3.Context()  # a fresh one, so that no earlier question changes this answer
     solver = z3.Tactic("qfnra-nlsat", context).solver()
-    solver.set(rlimit=WORK, timeout=BACKSTOP_MS, ctrl_c=False)
+    solver.set(rlimit=THOROUGH_WORK if thorough else WORK, timeout=BACKSTOP_MS, ctrl_c=False)
     solver.from_string(script + "".join(f"(assert {assertion})" for assertion in assertions))
     answer = solver.check()
     if answer != z3.sat:

@@ -9,6 +9,7 @@ from functools import reduce
 from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from verify.algebra import matrices
+from verify.algebra.building import add, minus, multiply, power
 from verify.algebra.calculus import UndefinedError, is_undefined, parts, size
 from verify.algebra.conditions import AllOf, AnyOf, Compare, Condition, all_of, any_of
 from verify.algebra.polynomials import TooLargeError
@@ -78,7 +79,7 @@ class Meaning(ABC):
             case "signed":
                 sign = {"+": 1, "-": -1}.get(node.text) or self.plus_or_minus() * (1 if node.text == "±" else -1)
                 value = self.evaluate(kids[0])
-                return (value if sign > 0 else -value) if isinstance(value, Expr) else _times(S(sign), value)
+                return (value if sign > 0 else minus(value)) if isinstance(value, Expr) else _times(S(sign), value)
             case "power":
                 return self._power(*kids)
             case "call":
@@ -88,11 +89,11 @@ class Meaning(ABC):
         values = [self.evaluate(kid) for kid in kids]
         match node.shape:
             case "sum":
-                return Add(*values) if all(isinstance(v, Expr) for v in values) else entrywise(Add, *values)
+                return add(*values) if all(isinstance(v, Expr) for v in values) else entrywise(Add, *values)
             case "product":
-                return Mul(*values) if all(isinstance(v, Expr) for v in values) else reduce(_times, values)
+                return multiply(*values) if all(isinstance(v, Expr) for v in values) else reduce(_times, values)
             case "quotient":
-                return _times(values[0], 1 / scalar(values[1]))
+                return _times(values[0], power(scalar(values[1]), -1))
             case "tuple":
                 if all(isinstance(v, Compare | AllOf | AnyOf) for v in values):
                     return all_of(map(condition, values))
@@ -144,7 +145,7 @@ class Meaning(ABC):
             )
         if exponent.is_Rational and exponent.q > 10**6:
             raise FormulaError("an exponent with more than six decimals is refused", above.span)
-        return base**exponent
+        return power(base, exponent.p) if exponent.is_Integer else base**exponent
 
 
 class _InX(Meaning):
@@ -176,7 +177,7 @@ def _times(left: Value, right: Value) -> Value:
     if isinstance(left, tuple) or isinstance(right, tuple):
         matrix, factor = (left, right) if isinstance(left, tuple) else (right, left)
         return entrywise(lambda entry: scalar(factor) * entry, matrix)
-    return scalar(left) * scalar(right)
+    return multiply(scalar(left), scalar(right))
 
 
 def _compared(left: Value, operator: str, right: Value) -> Condition:

@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from sympy import Expr
+
 from verify.claims.doubts import fairly_judged
 from verify.claims.judging import FAULTS, KINDS, right_form, trees
 from verify.claims.ledger import Ledger
@@ -14,7 +16,10 @@ from verify.claims.repair.causes import Causes
 from verify.claims.repair.repairs import repair
 from verify.claims.results import Note, Query, Report, Result, Verdict
 from verify.dynamics.balance import negative_states, unbalanced_flows
+from verify.dynamics.model import Model
+from verify.notation.operators import scalar
 from verify.papers.paper import Paper
+from verify.papers.scope import Scope, definitions_of
 
 RECURSION_LIMIT = 20_000  # formulas are walked recursively, and their nesting is bounded
 
@@ -33,9 +38,24 @@ def model_notes(paper: Paper) -> tuple[Note, ...]:
             for text, point in negative_states(model):
                 notes.setdefault(text, Note(name, "negative state", text, point))
         with suppress(*FAULTS):
-            for text in unbalanced_flows(model):
+            for text in unbalanced_flows(model, _shorthand_elsewhere(paper, model)):
                 notes.setdefault(text, Note(name, "unbalanced flow", text))
     return tuple(notes.values())
+
+
+def _shorthand_elsewhere(paper: Paper, model: Model) -> dict[Expr, Expr]:
+    """The parameters of a model that the paper defines under another, or in a claim, and what they stand for."""
+    tables = [*paper.definitions.values(), definitions_of(paper.data.define)]
+    known = dict.fromkeys(x for other in paper.models.values() for x in other.parameters)
+    found: dict[Expr, Expr] = {}
+    for claim in paper.claims:
+        with suppress(*FAULTS):
+            tables.append(definitions_of(claim.define))
+    for table in tables:
+        for x in (x for x in model.parameters if x.name in table and x not in found):
+            with suppress(*FAULTS):
+                found[x] = scalar(Scope(None, [y for y in known if y.name not in table], (), table).read(x.name))
+    return found
 
 
 def check_claims(paper: Paper, only: Collection[str] | None = None, done: Sequence[Result] = ()) -> Iterator[Result]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
+from verify.claims.circular import informative
 from verify.claims.context import Context
 from verify.claims.kinds import equilibria, formulas, linearisation, reproduction, theorems
 from verify.claims.kinds.equivalence import equivalence
@@ -68,7 +69,8 @@ def right_form(context: Context, result: Result) -> Formula | None:
             for name, definition in context.paper.definitions[context.analysis.model.name].items()
             if definition.arguments
         }
-        for tree in (form.replaced(calls) for form in KINDS[context.claim.kind].right_forms(context)):
+        forms = (informative(context, form) for form in KINDS[context.claim.kind].right_forms(context))
+        for tree in (form.replaced(calls) for form in forms if form):
             if holds(context, printed=formula(tree, names).text):
                 return formula(tree, names, context.read(formula(tree, names).text))
     return None

@@ -1,10 +1,10 @@
 """Checks that need no claim: states that can go negative, and flows that change on their way."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from verify.algebra.calculus import symbols_of
+from verify.algebra.calculus import substitute, symbols_of
 from verify.algebra.checker import Refuted
 from verify.algebra.compact import compact
 from verify.algebra.conditions import Compare
@@ -30,7 +30,17 @@ def negative_states(model: Model) -> Iterator[tuple[str, Point]]:
             )
 
 
-def unbalanced_flows(model: Model) -> Iterator[str]:
+def unbalanced_flows(model: Model, shorthand: Mapping[Expr, Expr]) -> Iterator[str]:
+    """The flows that change on their way, also if the parameters in `shorthand` stand for those values."""
+    found = dict(_imbalances(model))
+    if found and shorthand:
+        rates = {x: substitute(rate, shorthand) for x, rate in model.rate.items()}
+        remaining = dict(_imbalances(model.with_rates(rates)))
+        found = {parties: text for parties, text in found.items() if parties in remaining}
+    yield from found.values()
+
+
+def _imbalances(model: Model) -> Iterator[tuple[frozenset[Symbol], str]]:
     """What arrives from some states is compared with what they lose through terms in those same states."""
     terms = {x: by_shape(rate, frozenset(model.states)) for x, rate in model.rate.items()}
     moves: dict[frozenset[Symbol], tuple[dict[Symbol, Expr], dict[Symbol, Expr]]] = {}
@@ -55,7 +65,7 @@ def unbalanced_flows(model: Model) -> Iterator[str]:
                 for group in (losses or parties, gains)
             )
             said = f"${latex(compact(leaves, region))}$ leaves" if losses else "no such term leaves"
-            yield f"${latex(compact(arrives, region))}$ arrives in {targets}, but {said} {sources}"
+            yield parties, f"${latex(compact(arrives, region))}$ arrives in {targets}, but {said} {sources}"
 
 
 def _is_production(

@@ -59,9 +59,9 @@ def _equilibrium(context: Context) -> Statement:
     return Statement(checks)
 
 
-def _right_coordinate(context: Context, state: Symbol, using: frozenset[Symbol]) -> Node | None:
+def right_coordinate(context: Context, state: Symbol, using: frozenset[Symbol], at: str) -> Node | None:
     """In the coordinates that the paper uses, if that can be done; or else from the state's own equation."""
-    model, true, at = context.analysis.model, scalar(context.there(state)), str(context.claim.at)
+    model, true = context.analysis.model, context.analysis.point(at).of(state)
     if true != star(state):
         return compact_form(context, true)
     region, balance = context.region(Compare(true, "=")), balance_form(model, state, at)
@@ -81,7 +81,7 @@ def _right_coordinate(context: Context, state: Symbol, using: frozenset[Symbol])
             return Node(
                 "sum", "", (centre, Node("signed", "±", spread.children if spread.shape == "signed" else (spread,)))
             )
-    return None if balance is None else compact_form(context, balance)
+    return None if balance is None or true in symbols_of(balance) - using else compact_form(context, balance)
 
 
 def _equilibrium_forms(context: Context) -> Iterator[Node]:
@@ -89,7 +89,7 @@ def _equilibrium_forms(context: Context) -> Iterator[Node]:
     used = dict.fromkeys(states, stars - stars)
     with suppress(FormulaError, ValueError):
         used = {state: symbols_of(value) & stars for state, _, _, value in _printed_coordinates(context)}
-    nodes = tuple(node for state in states if (node := _right_coordinate(context, state, used[state])))
+    nodes = tuple(node for x in states if (node := right_coordinate(context, x, used[x], str(context.claim.at))))
     if len(nodes) == len(states):
         yield nodes[0] if len(nodes) == 1 else Node("tuple", "(", nodes)
 

@@ -17,7 +17,6 @@ from verify.claims.kinds.kind import Kind
 from verify.dynamics.analysis import Link
 from verify.notation.meaning import number
 from verify.notation.operators import ShapeError, condition, describe, matrix, scalar, vector
-from verify.notation.printing import to_plain
 from verify.notation.tree import FormulaError, Node
 from verify.notation.writing import Value, latex, written
 from verify.papers.scope import changed
@@ -105,8 +104,7 @@ def _relation_forms(context: Context) -> Iterator[Node]:
     node = context.only().bare
     if node.shape == "relation" and node.text == "=":
         left, right = node.children[0], written(changed(context.value(node.children[0]), context.compact))
-        if to_plain(right) != to_plain(left):
-            yield Node("relation", "=", (left, right))
+        yield Node("relation", "=", (left, right))
 
 
 def _subjects(context: Context) -> list[Expr]:

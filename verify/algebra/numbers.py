@@ -15,6 +15,7 @@ from sympy import Abs, Expr, Max, Min, Piecewise, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import UndefinedError
 from verify.algebra.conditions import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, AllOf, Compare, Condition, Signs, from_sympy
+from verify.algebra.functions import ArcCos, Unspecified
 
 Point = Mapping[Symbol, Expr]
 Number = Any  # an fmpq, or an interval of mpmath
@@ -30,6 +31,12 @@ class RealRoot(sympy.Function):  # type: ignore[misc]
     """RealRoot(k, c_n, ..., c_0): real root k of that polynomial, from 0 upwards; k = -1 is the largest."""
 
     is_real = True
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        """By the implicit function theorem, so it has no value at a multiple root."""
+        rising = self.args[:0:-1]
+        slope = sympy.Add(*(k * c * self ** (k - 1) for k, c in enumerate(rising) if k))
+        return -(self ** (len(self.args) - argindex)) / slope
 
     def _eval_evalf(self, precision: int) -> Expr:
         if self.free_symbols:
@@ -179,6 +186,14 @@ class Evaluator:
             if self._sign(args[0]) < 1:
                 raise UndefinedError
             return fmpq(0) if isinstance(args[0], fmpq) and args[0] == 1 else self.iv.log(self.interval(args[0]))
+        if isinstance(expr, Unspecified):
+            return self(expr.example)
+        if isinstance(expr, ArcCos):
+            if isinstance(args[0], fmpq) and abs(args[0]) == 1:
+                return fmpq(0) if args[0] == 1 else +self.iv.pi
+            if self._sign(1 - args[0] ** 2) < 0:
+                raise UndefinedError
+            return self.iv.atan2(self.iv.sqrt(self.interval(1 - args[0] ** 2)), self.interval(args[0]))
         if isinstance(expr, Abs):
             return abs(args[0])
         if isinstance(expr, Min | Max):

@@ -19,6 +19,7 @@ from verify.claims.results import Evidence, Grounds, Result, Verdict
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import Equilibrium
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
+from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import ShapeError, condition
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError, Node
@@ -67,7 +68,7 @@ class Context:
     @cached_property
     def variables(self) -> list[Symbol]:
         claim, model = self.claim, self.analysis.model
-        names = [*claim.variables, *[claim.variable] * (claim.kind == "charpoly" and claim.power is None)]
+        names = [*claim.variables, *[claim.variable] * (self.paper.has_variable(claim) and claim.power is None)]
         if claim.kind == "eigenvalues" and IMAGINARY not in (*model.parameters, *model.states):
             names += [IMAGINARY.name] * (IMAGINARY.name not in (*self.bound, *self.paper.definitions[model.name]))
         variables = [Symbol(parse_name(name)) for name in names]
@@ -86,11 +87,22 @@ class Context:
         model = self.analysis.model
         shorthand = self.paper.definitions[model.name]
         outermost = Scope(Scope(analysis=self.analysis, usage=Usage(self.sign)), bound=self.bound)
-        shared = Scope(outermost, model.parameters, model.states, shorthand)
+        shared = Scope(outermost, model.parameters, model.states, shorthand, extras=model.extras)
         hiding = {name: self.bound[name] for name in (*shorthand, *shared.values) if name in self.bound}
-        return Scope(
+        scope = Scope(
             Scope(shared, bound=hiding) if hiding else shared, self.variables, (), definitions_of(self.claim.define)
         )
+        scope.usage.optimal = self._is_about_control(scope.vocabulary)
+        return scope
+
+    def _is_about_control(self, vocabulary: Vocabulary) -> bool:
+        adjoints, claim = self.analysis.model.extras.adjoints, self.claim
+        telling = {"hamiltonian", "optimal", *(adjoint.name for _, adjoint in adjoints)}
+        for text in (*claim.formulas, str(claim.of), *claim.define.values()) if adjoints else ():
+            with suppress(FormulaError):
+                if any(node.text.removesuffix(STAR) in telling for node in parse(text, vocabulary).walk()):
+                    return True
+        return False
 
     @cached_property
     def point(self) -> Equilibrium | None:
@@ -111,6 +123,7 @@ class Context:
             for x, c in self.point.coordinates.items()
             if c == 0 and self.claim.at != DISEASE_FREE
         }
+        absent |= {x: lag.state for x, lag in self.scope.usage.lags.items()}
         return changed(value, lambda expr: self.point.of(substitute(expr, absent)) if self.point else expr)
 
     def read(self, text: str) -> Value:

@@ -14,6 +14,7 @@ from verify.claims.results import Formula, Result, Verdict, formula
 from verify.dynamics.model import UndeterminedError
 from verify.notation.operators import ShapeError
 from verify.notation.tree import FormulaError, Node
+from verify.papers.schema import THEOREM_KINDS
 
 KINDS: dict[str, Kind] = formulas.KINDS | equilibria.KINDS | linearisation.KINDS | reproduction.KINDS | theorems.KINDS
 FAULTS = (FormulaError, ShapeError, UndeterminedError, TooLargeError, ArithmeticError)
@@ -26,6 +27,9 @@ def judge(context: Context) -> Result:
             if not kind.words:
                 for index in range(len(claim.formulas)):
                     context.scope.value(context.tree(index), claim.formulas[index])
+            features = context.analysis.model.extras.features
+            if features and claim.kind in (*THEOREM_KINDS, "dulac"):
+                raise UndeterminedError(f"no theorem is known here for a model with {features[0]}")
             if claim.iff:
                 return equivalence(context)
             if kind.judge:

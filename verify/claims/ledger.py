@@ -128,7 +128,7 @@ def _fixed_since(paper: Paper, base: Model, model: Model) -> dict[Expr, Expr]:
     fixed: dict[Expr, Expr] = {}
     for x in (x for x in base.parameters if x.name in shorthand):
         with suppress(*FAULTS):
-            fixed[x] = scalar(Scope(None, model.parameters, model.states, shorthand).read(x.name))
+            fixed[x] = scalar(Scope(None, model.parameters, model.states, shorthand, extras=model.extras).read(x.name))
     return fixed
 
 

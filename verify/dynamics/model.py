@@ -9,6 +9,7 @@ from verify.algebra.calculus import partial, parts, symbols_of
 from verify.algebra.conditions import Condition, Region, mentioned
 from verify.algebra.matrices import Rows
 from verify.algebra.ring import tidy
+from verify.dynamics.extras import Extras
 
 DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
 
@@ -35,6 +36,17 @@ class Model:
     disease_free: tuple[tuple[Symbol, Expr], ...] = ()
     boundaries: tuple[tuple[str, tuple[Symbol, ...]], ...] = ()  # named equilibria, and the states absent there
     where: str | None = field(default=None, compare=False)
+    extras: Extras = field(default_factory=Extras)  # `rates` are the right sides without delays and noise
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether its solutions are those of `rates`, so that theorems on ordinary differential equations apply."""
+        return not self.extras.features
+
+    @cached_property
+    def ordinary(self) -> "Model":
+        """The ordinary system with the same right sides, and so with the same equilibria."""
+        return replace(self, extras=Extras())
 
     @cached_property
     def rate(self) -> dict[Symbol, Expr]:

@@ -26,7 +26,7 @@ COMMANDS = {
     **SIGNS,
 }  # fmt: skip
 FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac", r"\cfrac", r"\nicefrac")
-OPERATORS = (r"\exp", r"\ln", r"\log", r"\min", r"\max", r"\det")
+OPERATORS = (r"\exp", r"\ln", r"\log", r"\min", r"\max", r"\det", r"\arccos")
 MATRICES = {
     "matrix": "(",
     "smallmatrix": "(",
@@ -64,6 +64,18 @@ def _with_cases(atoms: Sequence[Atom]) -> Sequence[Atom]:
                 begin = Atom(r"\begin", atoms[k].span)
                 return _with_cases([*atoms[:k], begin, first, *atoms[k + 4 : end + 1], last, *atoms[end + 2 :]])
     return atoms
+
+
+def _logarithm(atoms: Sequence[Atom], i: int) -> tuple[str, int]:
+    """The function of a logarithm that may have the base e and a power, and the index after these."""
+    name, end = "log", i + 1
+    while end + 1 < len(atoms) and atoms[end].text in ("_", "^"):
+        script, after = argument_at(atoms, end + 1, atoms[end])
+        written = atoms[end].text + (word_of(script.contents) or "")
+        if not re.fullmatch(r"_e|\^[1-9]", written):
+            raise FormulaError("a logarithm takes only the base e, and a power from 1 to 9", script.span)
+        name, end = name + written.removeprefix("_e"), after
+    return name, end
 
 
 class _Lexer:
@@ -137,8 +149,9 @@ class _Lexer:
         if atom.text == r"\sqrt":
             return self._root(atoms, i)
         if atom.text in OPERATORS:
-            self._function(atom.text[1:].replace("ln", "log"), atom.span, atoms[i + 1 : i + 2])
-            return i + 1
+            name, end = _logarithm(atoms, i) if atom.text in (r"\ln", r"\log") else (atom.text[1:], i + 1)
+            self._function(name, (atom.span[0], atoms[end - 1].span[1]), atoms[end : end + 1])
+            return end
         if atom.text in FONTS and i + 1 < len(atoms) and (word := word_of(atoms[i + 1].contents)) in WORDS:
             if WORDS[word]:
                 self.emit(WORDS[word], word, (atom.span[0], atoms[i + 1].span[1]))

@@ -6,8 +6,9 @@ from typing import Any
 from sympy import Abs, Add, Expr, Max, Min, S, Symbol, exp, log
 
 from verify.algebra import matrices
-from verify.algebra.calculus import cases
+from verify.algebra.calculus import cases, substitute
 from verify.algebra.conditions import AllOf, AnyOf, Compare, Condition, Region, all_of, to_sympy
+from verify.algebra.functions import ArcCos
 from verify.algebra.matrices import Rows
 from verify.algebra.numbers import RealRoot
 from verify.algebra.ring import polynomial_in
@@ -65,7 +66,7 @@ def symbol(value: Value) -> Symbol:
     return value
 
 
-def _whole(value: Value, least: int, most: int) -> int:
+def whole(value: Value, least: int, most: int) -> int:
     if not scalar(value).is_Integer or not least <= scalar(value) <= most:
         raise ShapeError(f"a whole number from {least} to {most} is needed")
     return int(scalar(value))
@@ -109,12 +110,12 @@ def _exponential(value: Value) -> Expr:
 
 
 def _block(value: Value, rows: Value, columns: Value) -> Rows:
-    whole = matrix(value)
+    entries = matrix(value)
     indices = (
-        [_whole(i, 1, most) - 1 for i in vector(chosen)]
-        for chosen, most in ((rows, len(whole)), (columns, len(whole[0])))
+        [whole(i, 1, most) - 1 for i in vector(chosen)]
+        for chosen, most in ((rows, len(entries)), (columns, len(entries[0])))
     )
-    return matrices.block(whole, *indices)
+    return matrices.block(entries, *indices)
 
 
 def _largest_row_sum(rows: Rows, signed_diagonal: bool) -> Expr:
@@ -126,7 +127,7 @@ def _largest_row_sum(rows: Rows, signed_diagonal: bool) -> Expr:
 
 
 def _null(rows: Rows, k: Value) -> Rows:
-    return (tuple(matrices.right_null(rows, _whole(k, 1, len(rows)) - 1)),)
+    return (tuple(matrices.right_null(rows, whole(k, 1, len(rows)) - 1)),)
 
 
 def _compound(value: Value) -> Rows:
@@ -135,7 +136,7 @@ def _compound(value: Value) -> Rows:
     return matrices.second_compound(square(value))
 
 
-def _coefficients(polynomial: Value, x: Value) -> list[Expr]:
+def coefficients_of(polynomial: Value, x: Value) -> list[Expr]:
     if not (
         coefficients := polynomial_in(
             scalar(polynomial), symbol(x), Region(real=frozenset(scalar(polynomial).free_symbols))
@@ -146,25 +147,36 @@ def _coefficients(polynomial: Value, x: Value) -> list[Expr]:
 
 
 def _coefficient(polynomial: Value, x: Value, power: Value) -> Expr:
-    return dict(enumerate(reversed(_coefficients(polynomial, x)))).get(_whole(power, 0, 1000), S.Zero)
+    return dict(enumerate(reversed(coefficients_of(polynomial, x)))).get(whole(power, 0, 1000), S.Zero)
 
 
 def _hurwitz(polynomial: Value, x: Value) -> Condition:
-    coefficients = _coefficients(polynomial, x)
+    coefficients = coefficients_of(polynomial, x)
     if len(coefficients) > 13:
         raise ShapeError("the degree may be 12 at most")
     return all_of(Compare(q, ">") for q in matrices.hurwitz_quantities([c / coefficients[0] for c in coefficients]))
 
 
 def _rootof(polynomial: Value, k: Value) -> Expr:
-    coefficients = _coefficients(polynomial, Symbol("x"))
-    return RealRoot(_whole(k, 0, len(coefficients) - 2), *coefficients)
+    coefficients = coefficients_of(polynomial, Symbol("x"))
+    return RealRoot(whole(k, 0, len(coefficients) - 2), *coefficients)
+
+
+def _substituted(value: Value, x: Value, new: Value, *more: Value) -> Value:
+    if len(more) % 2:
+        raise ShapeError("each name needs a value")
+    values = dict(zip(map(symbol, (x, *more[::2])), map(scalar, (new, *more[1::2])), strict=True))
+    if isinstance(value, tuple):
+        return entrywise(lambda entry: substitute(entry, values), value)
+    return substitute(scalar(value), values)
 
 
 OPERATORS: dict[str, Operator] = {
-    "sqrt": lambda x, n=None: scalar(x) ** (S.Half if n is None else S.One / _whole(n, 2, 1000)),
+    "sqrt": lambda x, n=None: scalar(x) ** (S.Half if n is None else S.One / whole(n, 2, 1000)),
     "exp": _exponential,
     "log": lambda x: log(scalar(x)),
+    "arccos": lambda x: ArcCos(scalar(x)),
+    "subs": _substituted,
     "abs": _absolute,
     "min": lambda x, *rest: _extreme(Min, (x, *rest)),
     "max": lambda x, *rest: _extreme(Max, (x, *rest)),
@@ -173,7 +185,7 @@ OPERATORS: dict[str, Operator] = {
     "trace": lambda m: Add(*(row[i] for i, row in enumerate(square(m)))),
     "inv": lambda m: matrices.inverse(square(m)),
     "transpose": lambda m: matrices.transpose(matrix(m)),
-    "identity": lambda n: matrices.identity(_whole(n, 1, 200)),
+    "identity": lambda n: matrices.identity(whole(n, 1, 200)),
     "entry": lambda m, i, j: scalar(_block(m, i, j)),
     "block": _block,
     "compound": _compound,

@@ -9,6 +9,7 @@ from typing import Any
 
 import lark
 
+from verify.notation.applications import with_applications
 from verify.notation.latex import lex_latex
 from verify.notation.names import Vocabulary, transliterated
 from verify.notation.plain import WORD, is_pasted, lex_plain
@@ -38,7 +39,7 @@ def parse(text: str, vocabulary: Vocabulary) -> Node:
                 f"TOML read \\{letter} as a control character: put LaTeX in 'single quotes'", eaten.span()
             )
         tokens = bracketed(lex_latex(text, vocabulary) if is_latex(text) else list(lex_plain(text, vocabulary)))
-        return _Builder(text, vocabulary).build(tokens)
+        return _Builder(text, vocabulary).build(with_applications(tokens, vocabulary))
     except FormulaError as error:
         raise error.within(text) from None
 
@@ -61,6 +62,13 @@ def parse_name(text: str) -> str:
         hint = ": put LaTeX in 'single quotes'" if EATEN_COMMAND.search(text) else ""
         raise FormulaError(f"{text!r} is not a name{hint}")
     return name
+
+
+def _with_power(call: Node) -> Node:
+    """The lexer names the square of a logarithm log^2."""
+    if found := re.fullmatch(r"log\^(\d)", call.text):
+        return Node("power", "", (Node("call", "log", call.children, call.span), Node("number", found[1])), call.span)
+    return call
 
 
 class _Tokens(lark.lexer.Lexer):
@@ -223,14 +231,13 @@ class _Builder:
         argument = node.children[0] if node.children else None
         while argument and argument.shape == "group" and argument.text == "" and argument.children[0].shape == "tuple":
             argument = argument.children[0]
-        return Node(
-            "call", node.text, argument.children if argument and argument.shape != "call" else node.children, node.span
-        )
+        arguments = argument.children if argument and argument.shape != "call" else node.children
+        return _with_power(Node("call", node.text, arguments, node.span))
 
     def prefixed(self, function: Token, argument: Node) -> Node:
         node = self._make("call", function.text, (function, argument))
         self.prefixes.add(node.span)
-        return node
+        return _with_power(node)
 
     def group(self, *parts: Any) -> Node:
         bracket = parts[0].text

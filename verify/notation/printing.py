@@ -158,7 +158,12 @@ def _call(node: Node, arguments: list[str], first_at: Callable[[int], str]) -> s
             if name == "abs"
             else rf"{fenced('(', arguments[0]) if node.children[0].shape == 'name' else first_at(5)}^{{\top}}"
         )
-    if name in ("exp", "log", "min", "max", "det"):
+    if name == "lag" and count == 2:
+        delay = arguments[1] if BINDING.get(_inner(node.children[1]).shape, 5) > 2 else fenced("(", arguments[1])
+        return first_at(5) + fenced("(", f"t - {delay}")
+    if name in ("initial", "final") and count == 1:
+        return first_at(5) + ("(0)" if name == "initial" else r"(\infty)")
+    if name in ("exp", "log", "min", "max", "det", "arccos"):
         return "\\" + name.replace("log", "ln") + fenced("(", ", ".join(arguments))
     head = name_latex(name)
     return head + fenced("(", ", ".join(arguments))

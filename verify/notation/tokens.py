@@ -12,6 +12,8 @@ FUNCTIONS = frozenset({
     "sqrt", "exp", "log", "abs", "min", "max", "cases", "dot", "diff", "sensitivity", "det", "trace", "inv",
     "transpose", "identity", "entry", "block", "jacobian", "compound", "norm_1", "norm_inf", "lozinskii_1",
     "lozinskii_inf", "left_null", "right_null", "centre_a", "centre_b", "divergence", "coeff", "hurwitz", "rootof",
+    "arccos", "subs", "lag", "hamiltonian", "optimal", "ito", "diffusion", "quasi", "modulus", "hopf", "frequency",
+    "crossing", "shortfall", "initial", "final", "peak",
 })  # fmt: skip
 SYNONYMS = {"ln": "log", "tr": "trace", "Tr": "trace"} | {
     name.title(): name for name in ("abs", "min", "max", "exp", "log", "sqrt")

@@ -8,6 +8,7 @@ from sympy import Abs, Expr, Max, Min, Mul, Piecewise, S, Symbol, exp, log
 
 from verify.algebra.calculus import size, symbols_of
 from verify.algebra.conditions import AllOf, AnyOf, Compare, Condition, from_sympy
+from verify.algebra.functions import ArcCos, Unspecified
 from verify.algebra.matrices import Rows
 from verify.algebra.numbers import RealRoot
 from verify.notation.names import LETTER_COMMANDS, Name
@@ -16,7 +17,7 @@ from verify.notation.tree import Node
 
 Value: TypeAlias = Expr | Rows | Condition
 STATE_LETTERS = ("S", "V", "E", "I", "Q", "R", "N")
-FUNCTIONS = {exp: "exp", log: "log", Abs: "abs", Min: "min", Max: "max"}
+FUNCTIONS = {exp: "exp", log: "log", Abs: "abs", Min: "min", Max: "max", ArcCos: "arccos"}
 
 
 def plain(value: Value) -> str:
@@ -81,6 +82,8 @@ def _expression(expr: Expr) -> Node:
     if isinstance(expr, Piecewise):
         cells = [written(cell) for v, c in expr.args for cell in ([v] if c is S.true else [v, from_sympy(c)])]
         return Node("call", "cases", tuple(cells))
+    if isinstance(expr, Unspecified):
+        return Node("call", expr.name, tuple(map(_expression, expr.arguments)))
     if isinstance(expr, RealRoot):
         return Node("call", "rootof", (polynomial_tree(list(expr.args[1:]), Symbol("x")), written(expr.args[0])))
     return Node("call", FUNCTIONS.get(expr.func, "undefined"), tuple(map(_expression, expr.args)))

@@ -1,6 +1,7 @@
 """A paper file to a validated Paper. A fault in a claim's formulas is left for its verdict; any other is an error."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from sympy import Expr
@@ -10,19 +11,20 @@ from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import scalar
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError
+from verify.papers.families import SIZES, general_size, without_families
 from verify.papers.files import InputError, suggestion
 from verify.papers.models import build_model, declared, reading
 from verify.papers.paper import Definition, Paper
-from verify.papers.schema import Claim
+from verify.papers.schema import Claim, PaperFile
 from verify.papers.scope import Scope, definitions_of
 from verify.papers.toml import Source
 
 GENERATION_MATRICES = ("F", "V", "V^-1", "FV^-1")
 KINDS_OF_KEY = {
-    "of": ("next-generation", "equilibrium", "polynomial", "derivative", "formula", "value", "dulac"),
+    "of": ("next-generation", "equilibrium", "polynomial", "derivative", "formula", "value", "dulac", "bifurcation"),
     "order": ("next-generation", "jacobian", "charpoly", "eigenvalues", "dulac"),
     "columns": ("next-generation", "jacobian"),
-    "variable": ("charpoly",),
+    "variable": ("charpoly", "jacobian"),
     "power": ("charpoly", "polynomial"),
     "scale": ("polynomial",),
     "compare": ("derivative", "formula"),
@@ -39,6 +41,13 @@ def read_paper(text: str, file: str = "") -> Paper:
     data = source.contents()
     if not data.models:
         raise source.error("the file needs a model", "models")
+    paper = _paper(source, data, SIZES[0])
+    general = any(map(general_size, data.models.values()))
+    return replace(paper, larger=_paper(Source(text, file), data, SIZES[1])) if general else paper
+
+
+def _paper(source: Source, data: PaperFile, size: int) -> Paper:
+    data, source.origins = without_families(source, data, size)
     built = {name: build_model(source, data, name) for name in data.models}
     models, equations, definitions = ({name: one[k] for name, one in built.items()} for k in range(3))
     for key in data.define:
@@ -51,7 +60,7 @@ def read_paper(text: str, file: str = "") -> Paper:
             with reading(source, "scenarios", name, key):
                 scenarios[name][declared(key, dict.fromkeys(parameters), "parameter").name] = amount(value)
     lines = tuple(source.line("claims", i, "printed") for i in range(len(data.claims)))
-    paper = Paper(file, data, models, equations, definitions, scenarios, lines)  # type: ignore[arg-type]
+    paper = Paper(source.file, data, models, equations, definitions, scenarios, lines)  # type: ignore[arg-type]
     for model in paper.models.values():
         with reading(source, "define"):
             _check_acyclic(paper.definitions[model.name], _names(paper, model))

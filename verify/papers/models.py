@@ -2,17 +2,21 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from sympy import Expr, S, Symbol
 
+from verify.algebra.calculus import substitute, symbols_of
 from verify.algebra.conditions import all_of, comparisons
 from verify.algebra.polynomials import TooLargeError
 from verify.dynamics.equilibria import disease_free
+from verify.dynamics.extras import CAPUTO, Extras
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import ShapeError, condition, scalar
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError, Node
+from verify.papers.extras import general_functions, order_bounds
 from verify.papers.files import suggestion
 from verify.papers.paper import Definition
 from verify.papers.schema import ModelTable, PaperFile
@@ -21,6 +25,7 @@ from verify.papers.toml import Source
 
 MAX_STATES = 200
 MAX_PARAMETERS = 2000
+BY_STATE = ("equations", "new_infections", "disease_free", "adjoints")
 
 
 @contextmanager
@@ -58,16 +63,17 @@ def merged(source: Source, data: PaperFile, name: str, children: tuple[str, ...]
             declared(state, [Symbol(parse_name(s)) for s in parent.equations], "state").name for state in table.without
         }
     keys = parent.model_dump(exclude={"where", "without"})
-    for key in ("equations", "new_infections", "disease_free"):
+    for key in BY_STATE:
         keys[key] = keys[key] and {
             parse_name(state): text for state, text in keys[key].items() if parse_name(state) not in dropped
         }
+    keys["noise"] = [{x: text for x, text in one.items() if parse_name(x) not in dropped} for one in parent.noise]
     keys["infected"] = [state for state in parent.infected if parse_name(state) not in dropped]
     keys["equilibria"] = {
         key: absent for key, absent in parent.equilibria.items() if dropped.isdisjoint(map(parse_name, absent))
     }
     for key, value in table.model_dump(exclude_unset=True).items():
-        by_state = key in ("equations", "new_infections", "disease_free")
+        by_state = key in BY_STATE
         value = {parse_name(state): text for state, text in value.items()} if by_state else value
         keys[key] = (keys[key] or {}) | value if isinstance(value, dict) else value
     return ModelTable.model_validate(keys)
@@ -96,7 +102,8 @@ def build_model(source: Source, data: PaperFile, name: str) -> tuple[Model, dict
         definitions = shared | definitions_of(table.define)
         if twice := own & definitions.keys():
             raise FormulaError(f"{min(twice)} is both defined and declared")
-    scope = Scope(None, parameters, states, definitions)
+    extras = _declarations(source, table, states, parameters, own | definitions.keys(), *here)
+    scope = Scope(None, parameters, states, definitions, extras=extras)
 
     def formulas(key: str, texts: dict[str, str], among: tuple[Symbol, ...], what: str) -> dict[Symbol, Expr]:
         found = {}
@@ -111,12 +118,27 @@ def build_model(source: Source, data: PaperFile, name: str) -> tuple[Model, dict
         with reading(source, *here, key):
             return tuple(dict.fromkeys(declared(one, among, what) for one in names))
 
-    rates = formulas("equations", table.equations, states, "state")
+    delayed = formulas("equations", table.equations, states, "state")
+    noise = tuple(tuple(formulas("noise", one, states, "state").items()) for one in table.noise)
+    with reading(source, *here, "order"):
+        orders = tuple(dict.fromkeys(scalar(scope.read(text)) for text in table.order))
+        if len(table.order) not in (0, 1, len(states)):
+            raise FormulaError("give one order, or one for each state")
+        bounds = order_bounds(orders, parameters)
+    with reading(source, *here, "cost"):
+        cost = None if table.cost is None else scalar(scope.read(table.cost))
+    lags = tuple(scope.usage.lags.values())
+    extras = replace(
+        extras, orders=orders, cost=cost, noise=noise, lags=lags, delayed_rates=tuple(delayed.items()) if lags else ()
+    )
+    if any(not symbols_of(rate).isdisjoint(dict(extras.adjoints).values()) for rate in delayed.values()):
+        raise source.error("a state's equation cannot hold an adjoint", *here, "equations")
+    rates = {x: substitute(rate, extras.present) for x, rate in delayed.items()}
     infected = chosen("infected", table.infected, states, "state")
     if not infected:
         raise source.error("name the infected states with `infected`", *here)
     with reading(source, *here, "assume"):
-        assumptions = [condition(scope.read(text)) for text in table.assume]
+        assumptions = [condition(scope.read(text)) for text in table.assume] + bounds
     if {DISEASE_FREE, ENDEMIC} & table.equilibria.keys():
         raise source.error("this name is taken", *here, "equilibria")
     new = (
@@ -128,10 +150,10 @@ def build_model(source: Source, data: PaperFile, name: str) -> tuple[Model, dict
         name, states, tuple(rates.values()), parameters, infected,
         tuple(c for a in assumptions for c in (comparisons(a) if all_of(comparisons(a)) == a else [a])),
         frozenset(chosen("may_be_zero", table.may_be_zero, parameters, "parameter")),
-        None if new is None else tuple(new.get(state, S.Zero) for state in infected),
+        None if new is None else tuple(substitute(new.get(state, S.Zero), extras.present) for state in infected),
         tuple(formulas("disease_free", table.disease_free, states, "state").items()),
         tuple((key, chosen("equilibria", absent, states, "state")) for key, absent in table.equilibria.items()),
-        table.where,
+        table.where, extras,
     )  # fmt: skip
     if model.disease_free:
         try:
@@ -146,6 +168,30 @@ def build_model(source: Source, data: PaperFile, name: str) -> tuple[Model, dict
         state.name: parse(text, scope.vocabulary) for state, text in zip(states, table.equations.values(), strict=True)
     }
     return model, trees, definitions
+
+
+def _declarations(
+    source: Source,
+    table: ModelTable,
+    states: tuple[Symbol, ...],
+    parameters: tuple[Symbol, ...],
+    taken: set[str],
+    *here: str,
+) -> Extras:
+    """The names that the model's further keys bring in."""
+    with reading(source, *here, "controls"):
+        controls = tuple(declared(name, parameters, "parameter") for name in table.controls)
+    with reading(source, *here, "adjoints"):
+        adjoints = {declared(x, states, "state"): Symbol(parse_name(name)) for x, name in table.adjoints.items()}
+        if (adjoints or table.cost is not None) and (len(adjoints) < len(states) or table.cost is None):
+            raise FormulaError("optimal control needs a `cost`, and `adjoints` with a name for every state")
+        if len(names := {x.name for x in adjoints.values()} - taken) < len(adjoints):
+            raise FormulaError("each adjoint needs a name of its own")
+    with reading(source, *here, "functions"):
+        functions = general_functions(table.functions, table.infected, taken | names)
+    if table.operator != CAPUTO and not table.order:
+        raise source.error("`operator` needs `order`", *here, "operator")
+    return Extras(operator=table.operator, controls=controls, adjoints=tuple(adjoints.items()), functions=functions)
 
 
 def _symbols(source: Source, names: Iterable[str], *place: str) -> tuple[Symbol, ...]:

@@ -28,6 +28,7 @@ class Paper:
     scenarios: Mapping[str, Mapping[str, Expr]]
     lines: tuple[int | None, ...]  # of each claim's printed formula in `file`
     drafted: bool = False  # from a manuscript or SBML
+    larger: "Paper | None" = None  # for a general number of groups, this paper has 2 of them and that one 3
 
     @property
     def title(self) -> str:
@@ -43,8 +44,12 @@ class Paper:
         return frozenset(
             parse_name(name)
             for claim in self.claims
-            for name in (*claim.variables, *[claim.variable] * (claim.kind == "charpoly"))
-        )
+            for name in (*claim.variables, *[claim.variable] * self.has_variable(claim))
+        ) | {adjoint.name for model in self.models.values() for _, adjoint in model.extras.adjoints}
+
+    def has_variable(self, claim: Claim) -> bool:
+        """Whether the claim's formulas may hold an eigenvalue, as a Jacobian with delays does."""
+        return claim.kind == "charpoly" or (claim.kind == "jacobian" and bool(self.model_of(claim).extras.lags))
 
     def model_of(self, claim: Claim) -> Model:
         return self.models[claim.model or next(iter(self.models))]

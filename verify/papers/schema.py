@@ -11,6 +11,7 @@ Kind = Literal[
     "r0", "next-generation", "equilibrium", "jacobian", "charpoly", "eigenvalues", "polynomial", "derivative",
     "formula", "relation", "value", "existence", "stability", "invariant", "bifurcation", "dulac",
 ]  # fmt: skip
+Operator = Literal["Caputo", "Caputo-Fabrizio", "Atangana-Baleanu", "Riemann-Liouville", "conformable", "other"]
 THEOREM_KINDS = ("existence", "stability", "invariant", "bifurcation")
 
 
@@ -61,6 +62,14 @@ class ModelTable(Table):
     extends: str | None = None
     without: Texts = []
     where: Text | None = None
+    order: Annotated[Texts, BeforeValidator(_number_as_text)] = []
+    operator: Operator = "Caputo"
+    controls: Texts = []
+    cost: Text | None = None
+    adjoints: dict[str, str] = {}
+    noise: list[dict[str, Text]] = []
+    indices: dict[str, str] = {}
+    functions: Texts = []
 
 
 class Hint(Table):

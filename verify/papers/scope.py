@@ -2,23 +2,29 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import count
 
 from sympy import Expr, Symbol
 
 from verify.algebra import matrices
-from verify.algebra.calculus import partial, substitute, symbols_of
-from verify.algebra.conditions import mapped
+from verify.algebra.calculus import by_name, partial, substitute, symbols_of
+from verify.algebra.conditions import POSITIVE, Region, mapped
+from verify.algebra.functions import Unspecified
+from verify.algebra.signs import evident_signs
 from verify.dynamics.analysis import Analysis
+from verify.dynamics.extras import Extras, Lag
 from verify.dynamics.model import ENDEMIC, UndeterminedError, star
+from verify.dynamics.rates import rate_of
 from verify.notation.meaning import Meaning
-from verify.notation.names import STAR, Vocabulary, loose
+from verify.notation.names import STAR, Name, Vocabulary, loose
 from verify.notation.operators import Operator, ShapeError, entrywise, scalar, symbol, vector
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError, Node
 from verify.notation.writing import Value
+from verify.papers.operators import ModelOperators, function_operators
 from verify.papers.paper import Definition
 
 R_0 = "R_0"
@@ -68,6 +74,8 @@ class Usage:
     both_signs: bool = False
     endemic: bool = False
     names: set[str] = field(default_factory=set)
+    lags: dict[Symbol, Lag] = field(default_factory=dict)
+    optimal: bool = False  # a star marks the optimal solution of a control problem, and no equilibrium
 
 
 class Scope(Meaning):
@@ -82,18 +90,29 @@ class Scope(Meaning):
         bound: Mapping[str, Callable[["Scope"], Value]] | None = None,
         analysis: Analysis | None = None,
         usage: Usage | None = None,
+        extras: Extras | None = None,
     ) -> None:
         self.outer, self.definitions, self.bound = outer, definitions or {}, bound or {}
         self.analysis: Analysis | None = outer.analysis if outer else analysis
         self.usage: Usage = outer.usage if outer else usage or Usage()
-        self.values: dict[str, Value] = {x.name: x for x in (*symbols, *states)}
+        extras = extras or Extras()
+        timed = [*extras.controls, *(adjoint for _, adjoint in extras.adjoints)]
+        symbols = [*(x for x in symbols if x not in timed), *extras.present]
+        self.usage.lags |= {lag.symbol: lag for lag in extras.lags}
+        self.values: dict[str, Value] = {x.name: x for x in (*symbols, *states, *timed)}
+        self.general: dict[str, Operator] = {
+            name: operator
+            for function in extras.functions
+            for name, operator in function_operators(function).items()
+            if name not in self.values and name not in self.definitions
+        }
         self._open: list[str] = []
         self._read: dict[int, tuple[Node, Value]] = {}
         known = outer.vocabulary if outer else Vocabulary()
-        functions = {name for name, definition in self.definitions.items() if definition.arguments}
+        functions = {name for name, definition in self.definitions.items() if definition.arguments} | {*self.general}
         constants, varying = (
             {x.name for x in symbols},
-            {*(x.name for x in states), *self.definitions, *self.bound} - functions,
+            {*(x.name for x in (*states, *timed)), *self.definitions, *self.bound} - functions,
         )
         own = constants | varying | functions
         # The derived R_0 gives way to any spelling of that name.
@@ -134,13 +153,15 @@ class Scope(Meaning):
             raise UndefinedNameError(self._undefined(node.text), node.span)
         if node.text in self.vocabulary.names:
             return self._named(node.text, node)
+        if self.usage.optimal:
+            return self._named(node.text.removesuffix(STAR), node)
         self.usage.endemic = True
         stars = self._model_analysis().model.stars
         return changed(self._named(node.text.removesuffix(STAR), node), lambda expr: substitute(expr, stars))
 
     def _undefined(self, name: str) -> str:
         if name == "t" and self.analysis is None:
-            return "t is never defined: a model must be autonomous, with no time-varying rates and no delays"
+            return "t is never defined: a model must be autonomous, and a delay is written S(t - tau)"
         if len(name) > 1 and all(letter in self.vocabulary.names for letter in name):
             return f"{name} is never defined; a product is written {'*'.join(name)}"
         near = get_close_matches(name, sorted(self.vocabulary.names), 1, 0.75)
@@ -155,6 +176,8 @@ class Scope(Meaning):
                 raise FormulaError(error.message, node.span) from None
         if name in self.values:
             return self.values[name]
+        if name in self.general:
+            return self.general[name]()
         if name in self.definitions and not (
             self._open[-1:] == [name] and self.outer and name in self.outer.vocabulary.names
         ):
@@ -189,10 +212,13 @@ class Scope(Meaning):
     def operator(self, name: str) -> Operator | None:
         if name in self.definitions:
             return lambda *arguments: self._applied(name, arguments)
+        if name in self.general:
+            return self.general[name]
         if name in self.vocabulary.functions and self.outer:
             return self.outer.operator(name)
-        own: dict[str, Operator] = {"diff": self._diff, "sensitivity": self._sensitivity}
+        own: dict[str, Operator] = {"diff": self._diff, "sensitivity": self._sensitivity, "lag": self._lag}
         if self.analysis:
+            own |= ModelOperators(self.analysis, self._partial).table()
             own |= {
                 "dot": self._dot,
                 "jacobian": self._jacobian,
@@ -219,14 +245,42 @@ class Scope(Meaning):
         return partial(expr, x) + matrices.dot([partial(expr, star(state)) for state in model.states], shifts)
 
     def _diff(self, value: Value, x: Value, *more: Value) -> Value:
+        if isinstance(value, Unspecified) and (at_point := self._at_point(value, x)) is not None:
+            return self._diff(at_point, *more) if more else at_point
         once = changed(value, lambda expr: self._partial(expr, symbol(x)))
         return self._diff(once, *more) if more else once
+
+    def _at_point(self, value: Unspecified, x: Value) -> Expr | None:
+        """The derivative of f(S^*, 0) by I means that of f, taken there."""
+        states = self.vocabulary.states
+        if str(x) not in value.formal or any(y.name in states for y in symbols_of(value)):
+            return None
+        return value.fdiff(4 + value.formal.index(str(x)))
+
+    def _lag(self, value: Value, delay: Value) -> Value:
+        used = symbols_of(scalar(value)) | symbols_of(delay := scalar(delay))
+        states = by_name(x for x in used if x.name in self.vocabulary.states)
+        if not states or not (used.isdisjoint(self.usage.lags) and symbols_of(delay).isdisjoint(states)):
+            raise ShapeError("only a state can be delayed, and only once, by a constant time")
+        if evident_signs(delay, Region()) != POSITIVE:
+            raise ShapeError("a delay must be positive")
+        return substitute(scalar(value), {x: self._lagged(x, delay) for x in states})
+
+    def _lagged(self, state: Symbol, delay: Expr) -> Symbol:
+        lags = self.usage.lags
+        if known := next((x for x, lag in lags.items() if (lag.state, lag.delay) == (state, delay)), None):
+            return known
+        own, word = Name.of(state.name), delay.name if re.fullmatch(r"\w+", str(delay)) and delay.is_Symbol else "lag"
+        names = (str(replace(own, subscript=f"{own.subscript}_{word}{'d' * k}".lstrip("_"))) for k in count())
+        x = Symbol(next(name for name in names if not self.vocabulary.resolve(name) and Symbol(name) not in lags))
+        lags[x] = Lag(x, state, delay)
+        return x
 
     def _sensitivity(self, value: Value, x: Value) -> Value:
         return self._partial(scalar(value), symbol(x)) * symbol(x) / scalar(value)
 
     def _dot(self, value: Value) -> Value:
-        return changed(value, self._model_analysis().model.derivative)
+        return changed(value, lambda expr: rate_of(self._model_analysis().model, expr))
 
     def _states(self, named: Sequence[Value]) -> list[Symbol]:
         states = self._model_analysis().model.states

@@ -48,6 +48,7 @@ class Source:
     def __init__(self, text: str, file: str) -> None:
         self.text, self.file = text.translate(SPACES), file
         self._lines: dict[Place, int] = {}
+        self.origins: list[int] = []  # once families are written out: for each claim, its place among the file's
         table: Place = ()
         counts: dict[Place, int] = {}
         quoted = False
@@ -67,11 +68,17 @@ class Source:
 
     def line(self, *place: str | int) -> int | None:
         """The line of a key, or else of the nearest table round it."""
+        place = self._in_file(place)
         return next((self._lines[place[:k]] for k in range(len(place), 0, -1) if place[:k] in self._lines), None)
 
+    def _in_file(self, place: Place) -> Place:
+        if self.origins and place[:1] == ("claims",) and len(place) > 1:
+            return ("claims", self.origins[int(place[1])], *place[2:])
+        return place
+
     def error(self, cause: str, *place: str | int) -> InputError:
-        path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-        return InputError(f"{path}: {cause}" if path else cause, self.file, self.line(*place))
+        path = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self._in_file(place))
+        return InputError(f"{path.lstrip('.')}: {cause}" if path else cause, self.file, self.line(*place))
 
     def contents(self) -> PaperFile:
         data = self._tables()

@@ -15,6 +15,7 @@ from verify.algebra.numbers import approximate
 from verify.claims.context import Check, Context, Statement
 from verify.claims.kinds.kind import Kind
 from verify.dynamics.analysis import Link
+from verify.dynamics.rates import rate_of
 from verify.notation.meaning import number
 from verify.notation.operators import ShapeError, condition, describe, matrix, scalar, vector
 from verify.notation.tree import FormulaError, Node
@@ -63,9 +64,9 @@ def _subject(context: Context) -> Value:
     with context.blaming(text):
         value = context.scope.read(text)
         value = value if isinstance(value, tuple) else scalar(value)
-    return context.there(
-        changed(value, context.analysis.model.derivative) if context.claim.kind == "derivative" else value
-    )
+    if context.claim.kind == "derivative":
+        value = changed(value, lambda expr: rate_of(context.analysis.model, expr))
+    return context.there(value)
 
 
 def _compared(context: Context) -> Statement:
@@ -81,7 +82,8 @@ def _subject_forms(context: Context) -> Iterator[Node]:
 
 def _restated_rate(context: Context) -> dict[Link, Any]:
     claim, subject = context.claim, context.scope.read(str(context.claim.of))
-    if subject in context.analysis.model.states and claim.compare == "=" and not claim.at:
+    model = context.analysis.model
+    if subject in model.states and claim.compare == "=" and not claim.at and not model.extras.lags:
         return {("rate", subject): scalar(context.value(context.only()))}
     return {}
 

@@ -1,0 +1,1 @@
+"""A Document as prose with statements in it, and the words round each."""

@@ -8,7 +8,7 @@ BIN = $(VENV)/bin
 # The pinned versions give the same bytes in reports/ on every machine.
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: reports test lint benchmark constraints clean
+.PHONY: reports test lint benchmark schema constraints clean
 
 # The old reports go only once the new ones are whole.
 reports: $(VENV)/.base
@@ -29,6 +29,9 @@ lint: $(VENV)/.dev
 
 benchmark: $(VENV)/.benchmark
 	$(BIN)/python -m benchmarks.speed
+
+schema: $(VENV)/.base
+	$(BIN)/epiverify schema > docs/paper.schema.json
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:

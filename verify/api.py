@@ -1,6 +1,5 @@
 """The Python interface. Its classes are views of the engine's, so that these can change and those stay."""
 
-import json
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,13 +9,12 @@ from typing import Any, Literal, TypeAlias, TypeVar, get_args
 
 import sympy
 from sympy import Basic, Expr, Symbol
-from sympy.printing.str import StrPrinter
 
 from verify.algebra.conditions import to_sympy
 from verify.claims import results
 from verify.claims.deriving import SECTIONS, Section
+from verify.claims.deriving.numbers import numbers
 from verify.claims.serialising import report_json
-from verify.drafting import loading
 from verify.errata import documents
 from verify.errata.derivation import render_derivation
 from verify.notation.writing import Value, latex
@@ -24,33 +22,39 @@ from verify.papers import paper
 from verify.papers.files import InputError as InputError
 from verify.papers.files import suggestion
 from verify.papers.loading import read_paper
+from verify.papers.symbolic import Writer, rates_of
+from verify.running import sources
 from verify.running.limits import DEFAULT
 from verify.running.limits import Limits as Limits
 from verify.running.supervising import alone, in_process
+from verify.running.tally import Tally
 from verify.running.task import Task
 from verify.running.tasks import Call, Check, Derive, Selection
 
 T = TypeVar("T", bound=Task)
 Format = Literal["markdown", "latex", "html", "pytest"]
 Formula: TypeAlias = str | Expr
-Name: TypeAlias = str | Symbol
+Name: TypeAlias = str | Expr
 
 
 class Model:
-    """A compartment model. Its symbols are plain `Symbol(name)`, with no SymPy assumptions."""
+    """A compartment model. Its symbols are plain `Symbol(name)`, with no SymPy assumptions, or the caller's own."""
 
-    def __init__(self, source: paper.Paper, name: str) -> None:
-        self._paper, self._model = source, source.models[name]
+    def __init__(self, source: paper.Paper, name: str, own: Mapping[Symbol, Expr] | None = None) -> None:
+        self._paper, self._model, self._own = source, source.models[name], dict(own or {})
         self.name = name
-        self.equations: dict[Symbol, Expr] = dict(self._model.rate)
-        self.parameters: tuple[Symbol, ...] = self._model.parameters
-        self.infected: tuple[Symbol, ...] = self._model.infected
+        self.equations: dict[Symbol, Expr] = {self._given(x): self._given(f) for x, f in self._model.rate.items()}
+        self.parameters: tuple[Symbol, ...] = tuple(map(self._given, self._model.parameters))
+        self.infected: tuple[Symbol, ...] = tuple(map(self._given, self._model.infected))
+
+    def _given(self, value: Value) -> Basic:
+        return _sympy(value).xreplace(self._own)
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} in {', '.join(map(str, self.equations))}>"
 
     def _repr_latex_(self) -> str:
-        rows = (rf"\frac{{d{{{latex(state)}}}}}{{dt}} &= {latex(rate)}" for state, rate in self.equations.items())
+        rows = (rf"\frac{{d{{{latex(state)}}}}}{{dt}} &= {latex(rate)}" for state, rate in self._model.rate.items())
         return r"$$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$$"
 
 
@@ -68,6 +72,17 @@ class Paper:
 
 
 @dataclass(frozen=True)
+class Query:
+    """A likely error: under this `reading`, which is not certain, the claim is wrong as the other fields say."""
+
+    reading: str
+    derived: Basic | None
+    witness: dict[Symbol, Expr] | None
+    values: tuple[Expr, Expr] | None
+    repair: str | list[str] | None
+
+
+@dataclass(frozen=True)
 class Result:
     """The verdict on one claim. The fields are those of the JSON, with `derived` and `witness` in SymPy."""
 
@@ -80,6 +95,12 @@ class Result:
     entries: list[tuple[int, int]]
     repair: str | list[str] | None
     follows_from: list[str]
+    vacuous: bool = False
+    where: str | None = None
+    at: str | None = None
+    page: int | None = None
+    element: str | None = None
+    query: Query | None = None
 
 
 class Report:
@@ -90,6 +111,7 @@ class Report:
         self.results = tuple(map(_result, source.results))
         self.findings = tuple(one for one in self.results if results.Verdict(one.verdict).is_finding)
         self._by_id = {one.id: one for one in self.results}
+        self.queries = tuple(self._by_id[one.id] for one in source.queries)
 
     def __getitem__(self, id: str) -> Result:
         return self._by_id[id]
@@ -99,8 +121,7 @@ class Report:
         return report_json(self._report)
 
     def __repr__(self) -> str:
-        totals = ", ".join(f"{count} {verdict}" for verdict, count in self._report.totals.items())
-        return f"<Report on {self._report.paper.title!r}: {totals}>"
+        return f"<Report on {self._report.paper.title!r}: {Tally.of(self._report)}>"
 
 
 @dataclass(frozen=True)
@@ -111,6 +132,8 @@ class Derivation:
     relations: dict[str, list[Basic]]
     remarks: dict[str, list[str]]
     _source: tuple[Any, ...] = field(repr=False, compare=False)
+    unproved: list[str] = field(default_factory=list)
+    numbers: dict[str, dict[str, float]] = field(default_factory=dict)
 
     @property
     def r0(self) -> Expr | None:
@@ -130,8 +153,8 @@ class Derivation:
 
 
 def load(path: str | os.PathLike[str], *, limits: Limits | None = DEFAULT) -> Paper:
-    """Reads a paper file, a manuscript or an SBML model."""
-    return Paper(_call(loading.load, (Path(path),), limits, os.fspath(path)))
+    """Reads a paper file, a document or an SBML model."""
+    return Paper(_call(sources.load, (Path(path),), limits, os.fspath(path)))
 
 
 def loads(text: str, *, limits: Limits | None = DEFAULT) -> Paper:
@@ -140,23 +163,32 @@ def loads(text: str, *, limits: Limits | None = DEFAULT) -> Paper:
 
 
 def extract(path: str | os.PathLike[str], *, limits: Limits | None = DEFAULT) -> str:
-    """The text of the paper file that a manuscript or an SBML model suggests."""
-    text: str = _call(loading.draft, (Path(path),), limits, os.fspath(path))
+    """The text of the paper file that a document or an SBML model suggests."""
+    text: str = _call(sources.draft, (Path(path),), limits, os.fspath(path))
     return text
 
 
 def build_model(
-    equations: Mapping[Name, Formula],
+    equations: Mapping[Name, Formula] | Iterable[Basic],
     *,
     parameters: Iterable[Name],
     infected: Iterable[Name],
     limits: Limits | None = DEFAULT,
+    own_symbols: bool | None = None,
     **keys: Iterable[Formula] | Mapping[Name, Formula],
 ) -> Model:
-    """A model from text or SymPy expressions. `keys` are the other keys of a model in a paper file."""
-    table = _toml({"equations": equations, "parameters": parameters, "infected": infected, **keys})
+    """A model from text or SymPy expressions. `keys` are the other keys of a model in a paper file.
+
+    With `own_symbols`, results are in the symbols given here. That is the default if the states are functions, as S(t).
+    """
+    rates = rates_of(equations)
+    writer = Writer(rates)
+    table = writer.toml({"equations": rates, "parameters": parameters, "infected": infected, **keys})
+    if own_symbols is None:
+        own_symbols = not all(x.is_Symbol for x in writer.own.values())
     try:
-        return loads(f'format = 1\npaper.title = "Model"\nmodels.model = {table}', limits=limits).models["model"]
+        read = loads(f'format = 1\npaper.title = "Model"\nmodels.model = {table}', limits=limits)
+        return Model(read._paper, "model", writer.own if own_symbols else None)
     except InputError as error:
         raise InputError(error.cause.removeprefix("models.model").lstrip(".: ")) from None
 
@@ -169,10 +201,15 @@ def derive(
     keys = SECTIONS if sections is None else _check_among(sections, SECTIONS, "section")
     found: list[Section] = _run(Derive(chosen._model, keys), limits).done
     return Derivation(
-        {one.key: {line.label: _sympy(line.value) for line in one.lines if line.label} for one in found},
-        {one.key: [_sympy(line.value) for line in one.lines if not line.label] for one in found},
+        {one.key: {line.label: chosen._given(line.value) for line in one.lines if line.label} for one in found},
+        {one.key: [chosen._given(line.value) for line in one.lines if not line.label] for one in found},
         {one.key: list(one.remarks) for one in found},
         (chosen._paper, chosen._model, found),
+        [statement for one in found for statement in one.unproved],
+        {
+            name: {line.label: float(_sympy(line.value)) for line in one.lines}
+            for name, one in numbers(chosen._paper, chosen._model, found).items()
+        },
     )
 
 
@@ -221,30 +258,33 @@ def _sympy(value: Value) -> Basic:
 
 
 def _result(result: results.Result) -> Result:
-    derived, repair = result.derived and result.derived.value, result.repair
+    claim, own = result.claim, _error(result, "")
     return Result(
         result.id,
-        result.claim.kind,
+        claim.kind,
         str(result.verdict),
         str(result.fault or result.reason) or None,
-        None if derived is None else _sympy(derived),
-        None if result.witness is None else dict(result.witness),
+        own.derived,
+        own.witness,
         list(result.entries),
-        repair.printed if repair and not repair.given else None,
+        own.repair,
         list(result.follows_from),
+        result.vacuous,
+        claim.where,
+        claim.at,
+        claim.page,
+        claim.element,
+        _error(result.query.finding, result.query.reading) if result.query else None,
     )
 
 
-class _Plain(StrPrinter):  # type: ignore[misc]
-    """SymPy's own text is the plain syntax, but for E, which is an ordinary name there."""
-
-    def _print_Exp1(self, expr: Expr) -> str:
-        return "exp(1)"
-
-
-def _toml(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
-    if isinstance(value, Iterable) and not isinstance(value, str):
-        return f"[{', '.join(map(_toml, value))}]"
-    return json.dumps(_Plain().doprint(value) if isinstance(value, Basic) else str(value), ensure_ascii=False)
+def _error(result: results.Result, reading: str) -> Query:
+    """The fields that a finding and a query share."""
+    derived, repair, evidence = result.derived and result.derived.value, result.repair, result.evidence
+    return Query(
+        reading,
+        None if derived is None else _sympy(derived),
+        None if result.witness is None else dict(result.witness),
+        (evidence.printed, evidence.true) if evidence else None,
+        repair.printed if repair and not repair.given else None,
+    )

@@ -30,6 +30,7 @@ app = Typer(
 class CheckFormat(StrEnum):
     text = "text"
     json = "json"
+    sarif = "sarif"
 
 
 class ReportFormat(StrEnum):
@@ -56,7 +57,7 @@ Paths = Annotated[
     Argument(
         metavar="PATH",
         readable=False,  # an unreadable file must not stop the others
-        help="Paper files, manuscripts, SBML models, or folders of them. With none, the bundled papers.",
+        help="Paper files, documents, SBML, folders, or - for standard input. With none, the bundled papers.",
     ),
 ]
 Seconds = Annotated[
@@ -90,7 +91,9 @@ def _options(
 @app.command()
 def check(
     paths: Paths = None,
-    format: Annotated[CheckFormat, Option(help="Findings as text, or every result as JSON.")] = CheckFormat.text,
+    format: Annotated[
+        CheckFormat, Option(help="Findings as text or SARIF, or every result as JSON.")
+    ] = CheckFormat.text,
     ids: Annotated[list[str] | None, Option("--id", metavar="ID", help="Only this claim. May be repeated.")] = None,
     kinds: Annotated[
         list[str] | None, Option("--kind", metavar="KIND", help="Only claims of this kind. May be repeated.")
@@ -113,7 +116,7 @@ def check(
     if resume and out is None:
         raise BadParameter("it needs --out, the folder of the run to resume", param_hint="--resume")
     if explain is not None and (out or not as_text):
-        raise BadParameter("it prints text, so it cannot go with --out or --format json", param_hint="--explain")
+        raise BadParameter("it prints text, so it cannot go with --out or another --format", param_hint="--explain")
     with _running():
         from verify.running import commands
         from verify.running.batch import Plan
@@ -122,7 +125,7 @@ def check(
         selection = Selection((*(ids or ()), *([] if explain is None else [explain])), tuple(kinds or ()))
         formats = ("json",) if out or not as_text else ()
         plan = Plan(formats, selection, Limits(seconds, megabytes), out, resume, jobs, cluster)
-        raise Exit(commands.check(paths or [], plan, as_text, explain is not None))
+        raise Exit(commands.check(paths or [], plan, str(format), explain is not None))
 
 
 @app.command()
@@ -153,7 +156,7 @@ def report(
 
 @app.command()
 def extract(
-    manuscript: Annotated[Path, Argument(help="A .tex, .md, .Rmd, .qmd or .txt manuscript, or an SBML model.")],
+    manuscript: Annotated[Path, Argument(help="A PDF, Word, JATS, LaTeX, Markdown or text document, SBML, or -.")],
     seconds: Seconds = DEFAULT.seconds,
     megabytes: Megabytes = DEFAULT.megabytes,
 ) -> None:
@@ -169,7 +172,7 @@ def extract(
 
 @app.command()
 def derive(
-    path: Annotated[Path, Argument(help="A paper file, a manuscript or an SBML model.")],
+    path: Annotated[Path, Argument(help="A paper file, a document, an SBML model, or - for standard input.")],
     format: Annotated[DeriveFormat, Option(help="How to write the formulas.")] = DeriveFormat.text,
     model: Annotated[str | None, Option(metavar="NAME", help="Another model than the first.")] = None,
     seconds: Seconds = DEFAULT.seconds,
@@ -183,6 +186,15 @@ def derive(
         from verify.running import commands
 
         raise Exit(commands.derive(path, model, str(format), Limits(seconds, megabytes)))
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a paper file, for editors."""
+    with _running():
+        from verify.papers.editors import json_schema
+
+        sys.stdout.write(json_schema())
 
 
 @contextmanager

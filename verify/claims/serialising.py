@@ -15,6 +15,7 @@ def report_json(report: Report) -> dict[str, Any]:
         "file": report.paper.file,
         "title": report.paper.title,
         "totals": {str(verdict): count for verdict, count in report.totals.items()},
+        "vacuous": sum(result.vacuous for result in report.results),
         "queries": len(report.queries),
         "claims": [result_json(result) for result in report.results],
         "notes": [

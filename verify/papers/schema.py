@@ -29,9 +29,9 @@ def _formulas_as_text(value: Any) -> Any:
     return [_number_as_text(item) for item in value]
 
 
-Text = Annotated[str, BeforeValidator(_number_as_text)]
-Texts = Annotated[list[Text], BeforeValidator(_one_as_list)]
-OneOrMany = Annotated[str | list[str], BeforeValidator(_formulas_as_text)]
+Text = Annotated[str, BeforeValidator(_number_as_text, str | float)]
+Texts = Annotated[list[Text], BeforeValidator(_one_as_list, list[str | float] | str)]
+OneOrMany = Annotated[str | list[str], BeforeValidator(_formulas_as_text, str | float | list[str | float])]
 
 
 class Table(BaseModel):

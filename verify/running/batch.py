@@ -18,6 +18,7 @@ from verify.running.cluster import on_cluster
 from verify.running.folder import Folder, Record
 from verify.running.limits import DEFAULT, Limits
 from verify.running.publishing import JSON, Publish
+from verify.running.sources import source_of
 from verify.running.supervising import can_fork, cores, supervised
 from verify.running.tasks import EVERY_CLAIM, Selection
 
@@ -92,7 +93,7 @@ class Batch:
         for start in range(0, len(pairs), window):
             for file, name in sorted(pairs[start : start + window], key=lambda pair: -_size(pair[0])):
                 earlier = self.folder.recall(name) if self.folder and plan.resume else None
-                yield Publish(file, plan.selection, name, plan.formats, earlier, limits=plan.limits)
+                yield Publish(source_of(file), plan.selection, name, plan.formats, earlier, limits=plan.limits)
 
     def _settled(self, task: Publish) -> Outcome:
         try:
@@ -126,9 +127,11 @@ def _size(file: Path) -> int:
 
 def _summary(outcomes: Iterable[Outcome]) -> bytes:
     text = io.StringIO()
-    table = csv.DictWriter(text, ["file", "results", *Verdict, "error"], lineterminator="\n")
+    table = csv.DictWriter(text, ["file", "results", *Verdict, "error", "vacuous", "queries"], lineterminator="\n")
     table.writeheader()
     for one in outcomes:
-        cells: dict[str, Any] = {"results": f"{one.name}.json", **one.record.totals} if one.record else {}
+        cells: dict[str, Any] = {}
+        if tally := one.record and one.record.tally:
+            cells = {"results": f"{one.name}.json", **tally.totals, "vacuous": tally.vacuous, "queries": tally.queries}
         table.writerow({"file": one.file, "error": one.error, **cells})
     return text.getvalue().encode(errors="backslashreplace")

@@ -6,8 +6,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
-from verify.claims.results import Verdict
-from verify.drafting.loading import MANUSCRIPTS, SBML, draft, load
 from verify.errata.derivation import render_derivation
 from verify.errata.terminal import print_report, totals_line
 from verify.papers.files import InputError, suggestion
@@ -16,6 +14,8 @@ from verify.running.batch import Batch, Outcome, Plan
 from verify.running.display import Terminal, closing_line, complain, summary_line, with_progress
 from verify.running.limits import Limits
 from verify.running.publishing import as_json
+from verify.running.sarif import sarif
+from verify.running.sources import draft, load, source_of
 from verify.running.supervising import alone
 from verify.running.task import unexpected
 from verify.running.tasks import Call, Derive
@@ -23,7 +23,8 @@ from verify.running.tasks import Call, Derive
 FINDING, UNUSABLE = 1, 2
 
 
-def check(paths: Sequence[Path], plan: Plan, as_text: bool, explain: bool) -> int:
+def check(paths: Sequence[Path], plan: Plan, format: str, explain: bool) -> int:
+    as_text = format == "text"
     for kind in plan.selection.kinds:
         if kind not in get_args(Kind):
             raise InputError(f"unknown kind {kind!r}{suggestion(kind, get_args(Kind))}")
@@ -43,8 +44,8 @@ def check(paths: Sequence[Path], plan: Plan, as_text: bool, explain: bool) -> in
     if not as_text:
         papers = [json.loads(batch.json_of(outcome))["papers"][0] for outcome in outcomes if outcome.record]
         listed = [{"file": error.file or None, "line": error.line, "message": error.cause} for error in errors]
-        _put(as_json(papers, errors=listed))
-    found = any(count and Verdict(verdict).is_finding for one in records for verdict, count in one.totals.items())
+        _put(sarif(papers, listed) if format == "sarif" else as_json(papers, errors=listed))
+    found = any(record.tally.has_findings for record in records)
     return UNUSABLE if errors else FINDING if found else 0
 
 
@@ -53,19 +54,19 @@ def report(paths: Sequence[Path], plan: Plan) -> int:
 
 
 def extract(path: Path, limits: Limits) -> int:
-    if path.suffix.lower() not in (*MANUSCRIPTS, *SBML, ".pdf"):
-        raise InputError(f"a draft is made from a file that ends in {', '.join((*MANUSCRIPTS, *SBML))}", str(path))
-    _put(alone(Call(draft, (path,), str(path), limits=limits)).value.encode(errors="replace"))
+    source = source_of(path)
+    _put(alone(Call(draft, (source,), str(source), limits=limits)).value.encode(errors="replace"))
     return 0
 
 
 def derive(path: Path, name: str | None, format: str, limits: Limits) -> int:
-    paper = alone(Call(load, (path,), str(path), limits=limits)).value
+    source = source_of(path)
+    paper = alone(Call(load, (source,), str(source), limits=limits)).value
     if name is not None and name not in paper.models:
-        raise InputError(f"unknown model {name!r}{suggestion(name, paper.models)}", str(path))
+        raise InputError(f"unknown model {name!r}{suggestion(name, paper.models)}", paper.file)
     model = paper.models[name or next(iter(paper.models))]
     sections = alone(Derive(model, limits=limits)).done
-    writing = Call(render_derivation, (paper, model, sections, format), str(path), "cannot be shown", limits=limits)
+    writing = Call(render_derivation, (paper, model, sections, format), paper.file, "cannot be shown", limits=limits)
     text = alone(writing).value.rstrip("\n") + "\n"
     _put(text.encode(sys.stdout.encoding if format == "text" else "utf-8", errors="replace"))
     return 0

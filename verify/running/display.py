@@ -1,14 +1,14 @@
 """What a run shows on the terminal, besides the findings themselves."""
 
 import sys
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing, nullcontext
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from verify.running.batch import Batch, Outcome
+from verify.running.tally import Tally
 
 
 class Terminal(Console):
@@ -47,19 +47,12 @@ def with_progress(batch: Batch) -> Iterator[Outcome]:
             yield outcome
 
 
-def counts(totals: Mapping[str, int]) -> str:
-    return ", ".join(f"{count} {verdict}" for verdict, count in totals.items() if count) or "no claims"
-
-
 def summary_line(outcome: Outcome) -> str:
-    state = counts(outcome.record.totals) if outcome.record else "not checked"
+    state = outcome.record.tally if outcome.record else "not checked"
     return printable(f"{outcome.file}: {state}{' (unchanged)' * outcome.resumed}")
 
 
 def closing_line(outcomes: Sequence[Outcome], folder: object) -> str:
     records = [outcome.record for outcome in outcomes if outcome.record]
-    totals = Counter[str]()
-    for record in records:
-        totals.update(record.totals)
     papers = f"{len(records)} paper{'s' * (len(records) != 1)}"
-    return printable(f"{papers}: {counts(totals)}. The results are in {folder}.")
+    return printable(f"{papers}: {Tally.joined(record.tally for record in records)}. The results are in {folder}.")

@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from verify.papers.files import InputError
+from verify.running.tally import Tally
 
 JOURNAL = ".epiverify"
 WRITTEN = "written.txt"
@@ -22,7 +23,7 @@ class Record:
     """What a run needs to know of a paper that is done. It is kept as JSON, so reading it runs nothing."""
 
     fingerprint: str
-    totals: dict[str, int]
+    tally: Tally
     ids: list[str]
     digests: dict[str, str]  # of its files
     entry: Any = None  # its line in the index of errata

@@ -2,17 +2,27 @@
 
 import os
 import re
+import tomllib
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from verify.drafting.loading import MANUSCRIPTS, SBML
+from verify.documents.latex.sources import TEX_SUFFIXES
+from verify.documents.reading import is_jats
 from verify.errata.documents import INDEXES
-from verify.papers.files import InputError, read_text
+from verify.papers.files import MAX_BYTES, InputError, read_text
 from verify.running.folder import written_in
+from verify.running.sources import DRAFTED, SBML, STDIN
 
 NOT_PAPERS = {"readme", "license", "licence", "changelog", "contributing", "pyproject"}
+PAPER_KEYS = ("paper", "models", "claims")
+MARKDOWN = (".md", ".markdown", ".rmd", ".qmd")
+MATHEMATICS = r"[$\\]|```math|(?m:^\s*(d\w+\s*/\s*dt|\w+'|format)\s*=)"
+OUR_REPORT = re.compile(r"(<!--|%) Written by epiverify")
+FIGURES = re.compile(r"(?i)(fig(ure)?|image|img|plot|graphic)s?|figure-\w+")
+PLOTTED = re.compile(rb"/(Creator|Producer) ?\((Matplotlib|R[ )]|MATLAB|gnuplot|Inkscape|GKS|Origin)")
 
 
 def bundled() -> Path:
@@ -28,47 +38,78 @@ def find(paths: Sequence[Path]) -> tuple[list[Path], list[InputError]]:
     errors: list[InputError] = []
     for path in paths or [bundled()]:
         before = len(errors)
-        found = list(_search(path, errors)) if os.path.isdir(path) else [path]
+        found = list(_search(path, errors)) if path != STDIN and os.path.isdir(path) else [path]
         if not found and len(errors) == before:
-            errors.append(InputError("this folder holds no paper file, manuscript or SBML model", str(path)))
+            errors.append(InputError("this folder holds no paper file, document or SBML model", str(path)))
         for file in found:
             files.setdefault(os.path.realpath(file), file)
     return list(files.values()), errors
 
 
-def _search(folder: Path, errors: list[InputError], in_document: bool = False) -> Iterator[Path]:
-    results = written_in(folder)
+def _search(
+    folder: Path, errors: list[InputError], results: frozenset[Path] = frozenset(), latex: str = ""
+) -> Iterator[Path]:
+    """`results` are the files of earlier runs, and `latex` is the text of the LaTeX documents in the folders above."""
+    results |= {folder / name for name in written_in(folder)}
     try:
-        entries = [folder / name for name in sorted(os.listdir(folder)) if name[0] != "." and name not in results]
+        listed = [folder / name for name in sorted(os.listdir(folder)) if not name.startswith((".", "~$"))]
     except OSError as error:
         errors.append(InputError(error.strerror or "cannot be read", str(folder)))
         return
+    entries = [one for one in listed if one not in results]
     transcribed = {one.stem for one in entries if one.suffix.lower() == ".toml"}
-    documents = {one for one in entries if one.suffix.lower() == ".tex" and _holds(one, r"\\begin\s*\{document\}")}
-    in_document |= bool(documents)
+    compiled = {one.stem for one in listed if one.suffix.lower() in (*TEX_SUFFIXES, *MARKDOWN)}
+    texts = {one: _text(one) or "" for one in entries if one.suffix.lower() == ".tex"}
+    documents = {one for one, text in texts.items() if re.search(r"\\begin\s*\{document\}", text)}
+    latex += "".join(texts.values()) if documents or latex else ""
     for entry in entries:
         suffix = entry.suffix.lower()
         if os.path.isdir(entry):
             if not entry.is_symlink():
-                yield from _search(entry, errors, in_document)
+                yield from _search(entry, errors, results, latex)
         elif entry.stem.lower() in NOT_PAPERS or (suffix != ".toml" and entry.stem in transcribed):
             continue
-        elif suffix == ".tex" and in_document:
-            # The other .tex files are parts, which their document includes.
-            yield from {entry} & documents
-        elif (
-            suffix == ".toml"
-            or (suffix in MANUSCRIPTS and _holds(entry, r"[$\\]|```math", otherwise=True))
-            or (suffix in SBML and _holds(entry, r"<(\w+:)?sbml\b", otherwise=True))
-        ):
+        elif suffix == ".pdf":
+            yield from [entry] * (entry.stem not in compiled and not _is_figure(entry, latex))
+        elif suffix == ".tex" and latex and entry not in documents:
+            continue  # a part, which its document includes
+        elif _may_be_paper(entry):
             yield entry
 
 
-def _holds(file: Path, pattern: str, otherwise: bool = False) -> bool:
+def _may_be_paper(file: Path) -> bool:
+    """A file that cannot be read counts, so that its fault is reported."""
+    suffix = file.suffix.lower()
+    if suffix not in (".toml", *DRAFTED):
+        return False
+    if suffix in (".docx", ".nxml") or (text := _text(file)) is None:
+        return True
+    if suffix == ".toml":
+        with suppress(ValueError, RecursionError):  # or it is the configuration of some other program
+            return not (keys := tomllib.loads(text)) or any(key.lower() in PAPER_KEYS for key in keys)
+        return True
+    if suffix in SBML:
+        return bool(re.search(r"<(\w+:)?sbml\b", text)) or is_jats(file)
+    return not OUR_REPORT.match(text) and bool(re.search(MATHEMATICS, text))
+
+
+def _is_figure(pdf: Path, latex: str) -> bool:
+    """By its folder, its use or its maker. No PDF is parsed here, outside the limits of a worker."""
+    if FIGURES.fullmatch(pdf.parent.name):
+        return True
+    if re.search(rf"\\include(graphics|pdf)\b[^{{]*\{{([^{{}}]*/)?{re.escape(pdf.stem)}(\.pdf)?\}}", latex):
+        return True
+    with suppress(OSError):
+        if pdf.is_file() and pdf.stat().st_size < MAX_BYTES:
+            return bool(PLOTTED.search(pdf.read_bytes()))
+    return False
+
+
+def _text(file: Path) -> str | None:
     try:
-        return re.search(pattern, read_text(file)) is not None
+        return read_text(file)
     except InputError:
-        return otherwise
+        return None
 
 
 def names(files: Sequence[Path]) -> list[str]:
@@ -78,6 +119,7 @@ def names(files: Sequence[Path]) -> list[str]:
         letters = unicodedata.normalize("NFKD", "_".join(parts)).encode("ascii", "ignore").decode()
         return re.sub(r"[^A-Za-z0-9-]+", "_", letters)[-70:].strip("_-") or "paper"
 
+    files = [Path("stdin") if file == STDIN else file for file in files]
     counts = Counter(safe(file.stem).lower() for file in files)
     used, found = {name.lower() for name in INDEXES.values()}, []
     for file in files:

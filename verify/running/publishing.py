@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -13,6 +14,7 @@ from verify.errata.documents import index_entry, render_paper
 from verify.papers.files import InputError
 from verify.papers.paper import Paper
 from verify.running.folder import Record, digest
+from verify.running.tally import Tally
 from verify.running.tasks import Check
 
 JSON = "json"
@@ -60,7 +62,14 @@ class Publish(Check):
         if isinstance(outcome, Paper):
             # Of the paper as it was read, so that a change in a file that it includes counts too.
             settings = (outcome.file, outcome.lines, self.selection, self.limits, self.formats, engine_fingerprint())
-            self.fingerprint = digest(ascii((outcome.data.model_dump(), settings)).encode())
+            self.fingerprint = digest(ascii((outcome.data.model_dump(), settings, self._pages())).encode())
+
+    def _pages(self) -> str:
+        """A report shows the pages of a PDF, which may change where its text does not."""
+        with suppress(OSError):
+            if self.file.lower().endswith(".pdf"):
+                return digest(Path(self.file).read_bytes())
+        return ""
 
     def steps(self) -> Iterator[Any]:
         if self.folder:
@@ -76,9 +85,9 @@ class Publish(Check):
             else:
                 files |= render_paper(report, format, self.name)
                 entry = entry or index_entry(report, self.name)
-        totals = {str(verdict): count for verdict, count in report.totals.items()}
         digests = {name: digest(data) for name, data in files.items()}
-        yield Record(self.fingerprint, totals, [claim.id for claim in self.paper.claims], digests, entry), files
+        ids = [claim.id for claim in self.paper.claims]
+        yield Record(self.fingerprint, Tally.of(report), ids, digests, entry), files
 
     def instead(self, reason: str) -> Any:
         if len(self.done) < super().length:

@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from verify.claims.checking import abandoned, check_in_steps, model_notes
 from verify.claims.deriving import SECTIONS, Section, derive_section, section_of
 from verify.claims.results import Note, Report, Result
-from verify.drafting.loading import load
 from verify.dynamics.model import Model
 from verify.papers.files import InputError
 from verify.papers.paper import Paper
 from verify.running.limits import WHOLE_FILE, Limits
+from verify.running.sources import Source, load
 from verify.running.task import Task
 
 
@@ -80,7 +79,7 @@ EVERY_CLAIM = Selection()
 class Check(Task):
     """Its steps are the paper, the result of each claim, and the notes on the models."""
 
-    source: Path | Paper
+    source: Source | Paper
     selection: Selection = EVERY_CLAIM
 
     def __post_init__(self) -> None:
@@ -115,8 +114,8 @@ class Check(Task):
             self.claims = max((n for n, c in enumerate(outcome.claims, 1) if only is None or c.id in only), default=0)
 
     def steps(self) -> Iterator[Any]:
-        if not self.done:
-            yield load(Path(self.file))
+        if not self.done and not isinstance(self.source, Paper):
+            yield load(self.source)
         if len(self.done) <= self.claims:
             yield from check_in_steps(self.paper, self.only, self.done[1:])
         if len(self.done) == self.claims + 1:

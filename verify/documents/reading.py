@@ -7,6 +7,7 @@ from pathlib import Path
 from verify.documents.document import Document
 from verify.documents.latex import reading as latex
 from verify.documents.latex.sources import TEX_SUFFIXES
+from verify.documents.markup import jats, word
 
 XML_SUFFIXES = (".xml", ".nxml")  # JATS, if `is_jats`
 SUFFIXES = (*TEX_SUFFIXES, ".md", ".markdown", ".rmd", ".qmd", ".txt", ".pdf", ".docx", *XML_SUFFIXES)
@@ -17,7 +18,9 @@ def read(path: Path) -> Document:
     if b"%PDF-" in _head(path)[:1024] or path.suffix.lower() == ".pdf":
         document: Document = import_module("verify.documents.pdf").read(path)
         return document
-    return latex.read(path)
+    if path.suffix.lower() == ".docx":
+        return word.read(path)
+    return jats.read(path) if path.suffix.lower() in XML_SUFFIXES else latex.read(path)
 
 
 def is_document(path: Path) -> bool:

@@ -47,7 +47,7 @@ LONGEST_STATEMENT = 4  # paragraphs before a proof that may still belong to the 
 def structured(blocks: Sequence[Block], headings: bool = False) -> tuple[Block, ...]:
     """The blocks, with what their words mark as such made theorems, proofs and captions, and headings if asked."""
     flat = _with_captions([part for block in blocks for part in _cut_at_proof(block)])
-    if headings and not any(isinstance(block, Heading) for block in flat):
+    if headings and sum(isinstance(block, Heading) for block in flat) < 2:
         flat = [_as_heading(block) for block in flat]
     result: list[Block] = []
     i = 0

@@ -36,15 +36,20 @@ def suggestion(word: str, valid: Iterable[str]) -> str:
     return f"; the choices are {', '.join(choices[:30])}" if choices else "; there are none"
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8, UTF-16 or Windows-1252, with line feeds for line ends."""
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The start of a file: one byte more than the limit, if it is larger."""
     try:
         if not path.is_file():
             raise InputError("not a file" if path.exists() else "no such file", str(path))
         with path.open("rb") as stream:
-            data = stream.read(MAX_BYTES + 1)
+            return stream.read(limit + 1)
     except OSError as error:
         raise InputError(error.strerror or "cannot be read", str(path)) from None
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8, UTF-16 or Windows-1252, with line feeds for line ends."""
+    data = read_bytes(path, MAX_BYTES)
     if data.startswith(b"%PDF"):
         raise InputError(
             "this is a PDF; give its LaTeX source, or convert it to Markdown with LaTeX mathematics", str(path)

@@ -2,22 +2,26 @@
 
 import re
 import unicodedata
+from itertools import groupby
 from typing import NamedTuple
 
 from pylatexenc.latex2text import LatexNodes2Text
 from pylatexenc.latexwalker import LatexWalkerError
 
-from verify.documents.document import Formula, Spans
+from verify.documents.document import Formula, Place, Spans
+from verify.documents.inline import Run, with_formulas
 from verify.documents.latex.macros import argument
-from verify.documents.spans import joined
 from verify.documents.structure import theorem_label
+from verify.notation.names import GREEK
 
 ACCENTS = {"'": "\u0301", "`": "\u0300", "^": "\u0302", '"': "\u0308", "~": "\u0303", "c": "\u0327", "v": "\u030c"}
 WORDS = {
     **{sign: sign for sign in "%&$#_{}*[]|.()<>+"}, **dict.fromkeys("-/!@", ""), "times": "×", "ldots": "…",
     "dots": "…", "qed": "□", "ss": "ß", "o": "ø", "i": "i", "textendash": "–", "textemdash": "—",
 }  # fmt: skip
-STYLES = re.compile(r"text[a-z]{2}|textnormal|emph|em|bf|it|rm|sc|[mh]box|underline|text")
+# Markdown that comes from a PDF has commands outside its dollars too.
+LOOSE = {**{name: letter for letter, name in GREEK.items()}, "le": "≤", "leq": "≤", "ge": "≥", "geq": "≥", "cdot": "·"}
+STYLES = re.compile(r"text[a-z]{2}|textnormal|emph|em|bf|it|rm|sc|[mh]box|underline|text|math[a-z]+")
 NEW_THEOREM = re.compile(
     r"\\(?:sp)?new(?:theorem|md[a-z]*env)(\*?)\s*\{([^{}]+)\}\s*(?:\[(\w+)\]\s*)?\{((?:[^{}]|\{[^{}]*\})*)\}(?:\s*\[(\w+)\])?"
 )
@@ -54,6 +58,14 @@ def usual_statement(name: str) -> Statement | None:
     return Statement(TITLES[match[1][:3].lower()], "" if name.endswith("*") else name) if match else None
 
 
+def printed(command: str, tex: bool) -> str:
+    """The words of a command that the scanner does not know."""
+    if STYLES.fullmatch(command) or command in WORDS:
+        return WORDS.get(command, "")
+    mathematical = re.fullmatch(r"[dt]?frac|sqrt|sum|int|bar|hat|tilde|dot|partial", command)
+    return f"\\{command}" if mathematical else " " if tex else LOOSE.get(command, " ")
+
+
 def accented(accent: str, letter: str) -> str:
     return unicodedata.normalize("NFC", letter.lstrip("\\") + ACCENTS[accent])
 
@@ -78,10 +90,18 @@ def authors_in(text: str) -> tuple[str, ...]:
     return tuple(name for name in names if re.search(r"\w\w", name))
 
 
-def without_emphasis(spans: Spans) -> Spans:
+def spans_of(parts: list[str | Formula | Place], place: Place) -> Spans:
+    runs: list[Run | Formula | Place] = []
+    for kind, group in groupby(parts, type):
+        own = list(group)
+        runs += [Run("".join(map(str, own)))] if kind is str else [one for one in own if not isinstance(one, str)]
+    return with_formulas(runs, place)
+
+
+def without_emphasis(parts: list[str | Formula | Place]) -> list[str | Formula | Place]:
     """Without Markdown's stars and underscores, which may enclose formulas."""
-    formulas = iter([span for span in spans if isinstance(span, Formula)])
-    text = "".join(span.replace(HOLE, "") if isinstance(span, str) else HOLE for span in spans)
+    others = iter([part for part in parts if not isinstance(part, str)])
+    text = "".join(part.replace(HOLE, "") if isinstance(part, str) else HOLE for part in parts)
     text = EMPHASIS.sub(r"\2", EMPHASIS.sub(r"\2", text)).replace("**", "")
-    text = re.sub(r"^\*(?=\w)|(?<=[.:,])\*$|(?<=\. )\*(?=[A-Z])", "", text)  # emphasis that runs across a display
-    return joined(next(formulas) if part == HOLE else part for part in re.split(f"({HOLE})", text))
+    text = re.sub(r"^\s*\*(?=\w)|(?<=[.:,])\*(?=\W*$)|(?<=\. )\*(?=[A-Z])", "", text)  # it runs across a display
+    return [next(others) if part == HOLE else part for part in re.split(f"({HOLE})", text)]

@@ -136,7 +136,9 @@ class _Tidier:
         tex = " ".join("".join(self.pieces).split())
         tex = re.sub(r"\\quad(?: ?\\quad\b)+", r"\\quad", tex)
         tex = re.sub(r"^(?:\\quad\b|[ ,])+|\\quad ?(?=[.,]?$)", "", tex).strip()
-        tex = re.sub(r"(?<=[(\[]) | (?=[)\]_^])", "", tex)
+        tex = re.sub(r"(?<=[(\[{]) | (?=[)\]_^},])|(?<=\\mathcal) (?=\{)", "", tex)
+        tex = re.sub(r"(\\text\{[^{}]*)((?:\} \\text\{[^{}]*)+)", lambda m: m[1] + m[2].replace("} \\text{", " "), tex)
+        tex = re.sub(r"\\\\(?:[ &]*\\\\)+", r"\\\\", tex)  # an empty row only makes room
         for name, pattern in FENCED.items():
             tex = pattern.sub(rf"\\begin{{{name}}}\2\\end{{{name}}}", tex)
         self.row.tex = tex if tex.strip(".,; ") else ""
@@ -183,6 +185,12 @@ class _Tidier:
             self._add(r"\quad " if token == r"\hspace" and top and self.related and not self._joined() else " ")
         elif TEXT.fullmatch(token) and top and self._last() not in ("_", "^"):
             self._words(token, self._take())
+        elif (
+            token == r"\}"
+            and self.rows
+            and not any(r"\{" in tex for tex in (*self.pieces, *(r.tex for r in self.rows)))
+        ):
+            self._add(" ")  # it embraces a system from the right
         elif token in ("and", "where", "with") and top:
             self._add(rf" \text{{{token}}} ")
         else:
@@ -264,9 +272,20 @@ class _Tidier:
 
     def _is_whole_cell(self, start: int) -> bool:
         """Whether the braces that close here hold a whole side or row, and so group nothing."""
-        before = [piece.strip() for piece in self.pieces[max(0, start - 12) : start] if piece.strip()]
+        before = [piece.strip() for piece in self.pieces[max(0, start - 12) : start] if piece.strip(" {")]
+        if any(not wrapper for _, wrapper in self.groups) and not self.environments:
+            return False
         opens = not before or before[-1] in ("&", "\\\\", "=", ",", r"\quad") or before[-1].startswith(r"\begin")
         return opens and self.pieces[start : start + 1] == ["{"] and bool(self._ahead(ENDS_CELL))
+
+    def _is_bracketed(self, start: int) -> bool:
+        """Whether the braces that close here stand just inside brackets, as MathType writes them."""
+        before = next((piece for piece in reversed(self.pieces[max(0, start - 4) : start]) if piece.strip()), "")
+        return (
+            before in ("(", "[")
+            and self.pieces[start : start + 1] == ["{"]
+            and bool(self._ahead(r"(\\right\s*)?[)\]]"))
+        )
 
     def _group(self, token: str) -> None:
         if token == r"\over" and self.groups and not self.groups[-1][1]:
@@ -300,7 +319,7 @@ class _Tidier:
             self._add(" ")
         elif self._last() == "{" and before in ("_", "^", "&", "=", "") and not self._ahead("[_^]"):
             del self.pieces[start - (before in ("_", "^")) :]
-        elif self._is_whole_cell(start):
+        elif self._is_whole_cell(start) or self._is_bracketed(start):
             self.pieces[start] = " "
         else:
             self._add("}")

@@ -26,7 +26,6 @@ from verify.documents.latex.displays import Equations
 from verify.documents.latex.macros import argument
 from verify.documents.latex.rows import inline, rows_of
 from verify.documents.latex.sources import Source
-from verify.documents.spans import joined
 
 DISPLAYS = re.compile(
     r"(equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|empheq"
@@ -83,7 +82,7 @@ class Scanner:
         self.names = pasted.Names(text)
         self.notes = sorted({*source.comments, *source.missing}, reverse=True)
         self.open = [_Frame("", Place())]
-        self.spans: list[str | Formula] = []
+        self.spans: list[str | Formula | Place] = []
         self.start: int | None = None  # of the paragraph
         self.unclosed: set[str] = set()
         self.current = ("", "")  # what a label would name
@@ -123,8 +122,8 @@ class Scanner:
         self.spans.append(words)
 
     def _taken(self) -> Spans:
-        spans, self.spans, self.start = joined(self.spans), [], None
-        return spans if self.source.tex else prose.without_emphasis(spans)
+        parts, place, self.spans, self.start = self.spans, self._place(self.start or 0), [], None
+        return prose.spans_of(parts if self.source.tex else prose.without_emphasis(parts), place)
 
     def _flush(self) -> None:
         if self.depth or self.open[-1].rows:
@@ -162,7 +161,7 @@ class Scanner:
         elif token[0] == "\n":
             if self.text.startswith("\n", end) or (STARTS.match(self.text, end) and self._ends_sentence(at)):
                 self._flush()
-            self._say(" ", at)
+            self.spans += [" ", self._place(end)] * bool(self.spans)
             return self._line_start(end)
         elif token == "&" and self.open[-1].rows and not self.depth:
             self.open[-1].rows[-1].append(self._taken())
@@ -372,7 +371,7 @@ class Scanner:
             letter, end = argument(self.text, end)
             self._say(prose.accented(name, letter), at)
         else:
-            self._say("" if prose.STYLES.fullmatch(name) else prose.WORDS.get(name, " "), at)
+            self._say(prose.printed(name, self.source.tex), at)
             return self._after_options(end) if name == "\\" else end
         return end
 

@@ -1,0 +1,1 @@
+"""The XML formats: JATS with MathML, and Word with OMML."""

@@ -9,9 +9,9 @@ import pytest
 from verify.claims.checking import check_paper
 from verify.claims.results import Result
 from verify.claims.serialising import report_json
-from verify.drafting.loading import load
 from verify.papers.files import InputError
 from verify.papers.loading import read_paper
+from verify.running.sources import load
 
 CLEAN = r"""format = 1
 
@@ -142,3 +142,25 @@ def complaints(text: str) -> str:
 )
 def test_what_cannot_be_read_has_its_cause_named(old: str, new: str, cause: str) -> None:
     assert cause in complaints(changed(old, new))
+
+
+@pytest.mark.parametrize("name", ["p.toml", "p.md"])
+@pytest.mark.parametrize("around", ["```toml\n{}```\n", "Here it is:\n~~~\n{}~~~\nRun:\n```sh\nepiverify check\n```"])
+def test_a_code_fence_changes_only_the_lines(tmp_path: Path, name: str, around: str) -> None:
+    shifted = "\n" * around.partition("{")[0].count("\n") + CLEAN
+    assert outcome(tmp_path / name, around.format(CLEAN).encode()) == outcome(tmp_path / "p.toml", shifted.encode())
+
+
+def test_a_fence_within_a_string_is_text() -> None:
+    text = changed("[models.sir]", "note = '''\n```\ncode\n```\n'''\n[models.sir]")
+    assert read_paper(text).data.paper.note == "```\ncode\n```\n"
+
+
+@pytest.mark.parametrize(
+    ("kind", "at", "meant"),
+    [("Equilibrium", "Disease free", ("equilibrium", "disease-free")), ("R_0", "ENDEMIC", ("r0", "endemic"))],
+)
+def test_fixed_words_may_have_any_case(kind: str, at: str, meant: tuple[str, str]) -> None:
+    text = changed("format = 1", 'format = "1"') + f'[[claims]]\nid = "x"\nkind = "{kind}"\nat = "{at}"\nprinted = 1'
+    claim = read_paper(text).claims[-1]
+    assert (claim.kind, claim.at) == meant

@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from verify.papers.files import InputError, suggestion
 from verify.papers.schema import FORMAT, Claim, Kind, PaperFile
+from verify.papers.spellings import respell, unfenced
 
 Place = tuple[str | int, ...]
 KEY = r"""(?:[^\s.="'\[\]#]+|"[^"\n]*"|'[^'\n]*')"""
@@ -22,7 +23,6 @@ HINTS = [
     ),
     (r"=\s*-?\d+,\d", "write decimals with a point, as in 0.5"),
     (r"=\s*-?(\.\d|\d+\.(?!\d))", "TOML needs a digit on each side of a decimal point"),
-    (r"^\s*```", "take away the Markdown fence"),
     (r'"[^"]*[^\x00-\x7f]\\', "the file seems to be in a code page of its own; save it as UTF-8"),
     ("[“”‘’]", "use straight quotes"),
     (
@@ -46,7 +46,7 @@ class Source:
     """A paper file's text, which knows the line of each key."""
 
     def __init__(self, text: str, file: str) -> None:
-        self.text, self.file = text.translate(SPACES), file
+        self.text, self.file = unfenced(text.translate(SPACES)), file
         self._lines: dict[Place, int] = {}
         self.origins: list[int] = []  # once families are written out: for each claim, its place among the file's
         table: Place = ()
@@ -81,7 +81,7 @@ class Source:
         return InputError(f"{path.lstrip('.')}: {cause}" if path else cause, self.file, self.line(*place))
 
     def contents(self) -> PaperFile:
-        data = self._tables()
+        respell(data := self._tables())
         if not data:
             raise self.error(f"the file is empty; a paper file starts with `format = {FORMAT}`")
         if type(data.get("format")) is not int:

@@ -4,6 +4,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
+from verify.documents.comments import with_comments
 from verify.documents.document import Document
 from verify.documents.latex import reading as latex
 from verify.documents.latex.sources import TEX_SUFFIXES
@@ -15,6 +16,11 @@ JATS_ROOTS = ("article", "OAI-PMH", "pmc-articleset")
 
 
 def read(path: Path) -> Document:
+    """The document, with the comments of the file beside it."""
+    return with_comments(_read(path))
+
+
+def _read(path: Path) -> Document:
     if b"%PDF-" in _head(path)[:1024] or path.suffix.lower() == ".pdf":
         document: Document = import_module("verify.documents.pdf").read(path)
         return document

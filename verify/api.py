@@ -26,7 +26,7 @@ from verify.papers.symbolic import Writer, rates_of
 from verify.running import sources
 from verify.running.limits import DEFAULT
 from verify.running.limits import Limits as Limits
-from verify.running.supervising import alone, in_process
+from verify.running.supervising import alone, cores, in_process
 from verify.running.tally import Tally
 from verify.running.task import Task
 from verify.running.tasks import Call, Check, Derive, Selection
@@ -221,7 +221,7 @@ def check(
     chosen = None if ids is None else _check_among(ids, read.claims, "id")
     if chosen == ():
         return Report(results.Report(read._paper, ()))
-    return Report(_run(Check(read._paper, Selection(chosen or ())), limits).report)
+    return Report(_run(Check(read._paper, Selection(chosen or ()), rationed=limits is DEFAULT), limits).report)
 
 
 def render(
@@ -236,7 +236,7 @@ def render(
 
 def _run(task: T, limits: Limits | None) -> T:
     task.limits = limits or DEFAULT
-    return task if task.finished else alone(task) if limits else in_process(task)
+    return task if task.finished else alone(task, helped=cores() > 1) if limits else in_process(task)
 
 
 def _call(function: Callable[..., Any], arguments: tuple[Any, ...], limits: Limits | None, file: str = "") -> Any:

@@ -46,8 +46,8 @@ class DeriveFormat(StrEnum):
     latex = "latex"
 
 
-def _in_range(value: float) -> float:
-    if not 0 < value <= MOST:
+def _in_range(value: float | None) -> float | None:
+    if value is not None and not 0 < value <= MOST:
         raise BadParameter(f"it must be above 0 and at most {MOST:,.0f}")
     return value
 
@@ -63,12 +63,19 @@ Paths = Annotated[
 Seconds = Annotated[
     float, Option("--timeout", metavar="SECONDS", callback=_in_range, help="Processor time for one claim or step.")
 ]
+ClaimSeconds = Annotated[
+    float | None,
+    Option(
+        "--timeout",
+        metavar="SECONDS",
+        callback=_in_range,
+        help=f"Processor time for one claim.  [default: {DEFAULT.seconds:g}; a document's claims share less]",
+    ),
+]
 Megabytes = Annotated[
     float, Option("--memory", metavar="MB", callback=_in_range, help="Memory that a worker process may add.")
 ]
-Jobs = Annotated[
-    int | None, Option("--jobs", "-j", min=1, metavar="N", help="Papers to check at once.  [default: one per core]")
-]
+Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, metavar="N", help="Cores to use.  [default: one per core]")]
 Cluster = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")]
 Resume = Annotated[bool, Option("--resume", help="Skip the papers whose results in --out are up to date.")]
 
@@ -105,7 +112,7 @@ def check(
     resume: Resume = False,
     jobs: Jobs = None,
     cluster: Cluster = None,
-    seconds: Seconds = DEFAULT.seconds,
+    seconds: ClaimSeconds = None,
     megabytes: Megabytes = DEFAULT.megabytes,
 ) -> None:
     """Check the claims of papers.
@@ -124,7 +131,8 @@ def check(
 
         selection = Selection((*(ids or ()), *([] if explain is None else [explain])), tuple(kinds or ()))
         formats = ("json",) if out or not as_text else ()
-        plan = Plan(formats, selection, Limits(seconds, megabytes), out, resume, jobs, cluster)
+        limits = Limits(seconds or DEFAULT.seconds, megabytes)
+        plan = Plan(formats, selection, limits, out, resume, jobs, cluster, rationed=seconds is None)
         raise Exit(commands.check(paths or [], plan, str(format), explain is not None))
 
 
@@ -138,7 +146,7 @@ def report(
     resume: Resume = False,
     jobs: Jobs = None,
     cluster: Cluster = None,
-    seconds: Seconds = DEFAULT.seconds,
+    seconds: ClaimSeconds = None,
     megabytes: Megabytes = DEFAULT.megabytes,
 ) -> None:
     """Write each paper's erratum, and an index.
@@ -150,7 +158,8 @@ def report(
         from verify.running.batch import Plan
 
         chosen = tuple(sorted(map(str, set(formats or (ReportFormat.markdown, ReportFormat.latex)))))
-        plan = Plan(chosen, limits=Limits(seconds, megabytes), out=out, resume=resume, jobs=jobs, cluster=cluster)
+        limits = Limits(seconds or DEFAULT.seconds, megabytes)
+        plan = Plan(chosen, limits=limits, out=out, resume=resume, jobs=jobs, cluster=cluster, rationed=seconds is None)
         raise Exit(commands.report(paths or [], plan))
 
 

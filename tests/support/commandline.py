@@ -117,7 +117,7 @@ FAULTS: dict[str, Callable[[], object]] = {
 }
 
 
-def with_faults(paper: Paper, only: Collection[str] | None, done: Sequence[Result]) -> Iterator[Result]:
+def with_faults(paper: Paper, only: Collection[str] | None, done: Sequence[Result], *_: Any) -> Iterator[Result]:
     """Checks claims, except that one whose id is in FAULTS goes wrong in that way."""
     checked = check_claims(paper, only, done)
     for one in paper.claims[len(done) :]:

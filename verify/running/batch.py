@@ -1,7 +1,6 @@
 """A run over many papers: spread over processes, written as each finishes, and told in the order given."""
 
 import csv
-import importlib
 import io
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -19,12 +18,10 @@ from verify.running.folder import Folder, Record
 from verify.running.limits import DEFAULT, Limits
 from verify.running.publishing import JSON, Publish
 from verify.running.sources import source_of
-from verify.running.supervising import can_fork, cores, supervised
+from verify.running.supervising import cores, import_shared, supervised
 from verify.running.tasks import EVERY_CLAIM, Selection
 
 SUMMARY = "summary.csv"
-# The engine imports these when it first needs them. Imported before forking, they are paid for once.
-SHARED_IMPORTS = ("z3", "scipy.optimize", "scipy.sparse")
 
 
 @dataclass(frozen=True)
@@ -36,6 +33,7 @@ class Plan:
     resume: bool = False
     jobs: int | None = None
     cluster: str | None = None
+    rationed: bool = False  # no limit of time was asked for, so a document's claims share one
 
 
 @dataclass(frozen=True)
@@ -81,10 +79,9 @@ class Batch:
         jobs = self.plan.jobs or cores()
         if self.plan.cluster:
             return on_cluster(self._tasks(jobs), self.plan.cluster)
-        if len(self.files) > jobs and can_fork():
-            for module in SHARED_IMPORTS:
-                importlib.import_module(module)
-        return supervised(self._tasks(jobs), jobs, watch)
+        if len(self.files) > jobs:
+            import_shared()
+        return supervised(self._tasks(jobs), jobs, watch, helped=2 * len(self.files) <= jobs)
 
     def _tasks(self, jobs: int) -> Iterator[Publish]:
         """Long files first, so that none is left to run alone; but only among neighbours, so that output flows."""
@@ -93,7 +90,10 @@ class Batch:
         for start in range(0, len(pairs), window):
             for file, name in sorted(pairs[start : start + window], key=lambda pair: -_size(pair[0])):
                 earlier = self.folder.recall(name) if self.folder and plan.resume else None
-                yield Publish(source_of(file), plan.selection, name, plan.formats, earlier, limits=plan.limits)
+                source = source_of(file)
+                yield Publish(
+                    source, plan.selection, name, plan.formats, earlier, limits=plan.limits, rationed=plan.rationed
+                )
 
     def _settled(self, task: Publish) -> Outcome:
         try:

@@ -28,6 +28,20 @@ class Limits:
         return f"it was stopped at the memory limit of {self.megabytes:g} MB"
 
 
+class Share(Limits):
+    """What one step may take of the time for a whole document."""
+
+    @property
+    def out_of_time(self) -> str:
+        return "it was stopped at its share of the document's time limit; --timeout gives each claim a limit of its own"
+
+
+def share(spent: float, limits: Limits) -> Limits:
+    """A third of what is left, so that an early hard claim starves no later one. Most take a hundredth of that."""
+    return Share(min(max((DOCUMENT - spent) / 3, LEAST_SHARE), LARGEST_SHARE), limits.megabytes)
+
+
+DOCUMENT, LEAST_SHARE, LARGEST_SHARE = 42.0, 1.0, 10.0  # seconds
 DEFAULT = Limits()
 # A limit meant for single claims should not make their whole file unusable.
 WHOLE_FILE = Limits(20, 500)

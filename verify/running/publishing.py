@@ -61,8 +61,10 @@ class Publish(Check):
         super().record(outcome)
         if isinstance(outcome, Paper):
             # Of the paper as it was read, so that a change in a file that it includes counts too.
-            settings = (outcome.file, outcome.lines, self.selection, self.limits, self.formats, engine_fingerprint())
-            self.fingerprint = digest(ascii((outcome.data.model_dump(), settings, self._pages())).encode())
+            settings = (outcome.file, outcome.lines, self.selection, self.limits, self.rationed, self.formats)
+            self.fingerprint = digest(
+                ascii((outcome.data.model_dump(), settings, self._pages(), engine_fingerprint())).encode()
+            )
 
     def _pages(self) -> str:
         """A report shows the pages of a PDF, which may change where its text does not."""

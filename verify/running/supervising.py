@@ -1,5 +1,6 @@
 """Tasks in worker processes. Each gets a fresh one, so that no result depends on what else was run, or where."""
 
+import importlib
 import os
 import signal
 import subprocess
@@ -11,19 +12,20 @@ from contextlib import closing, contextmanager, suppress
 from functools import cache
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection, wait
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import psutil
 
 from verify.papers.loading import read_paper
 from verify.running.pickling import packed, unpacked
-from verify.running.task import Stopped, Task, debugging, unexpected
+from verify.running.task import Question, Stopped, Task, debugging, unexpected
 
 T = TypeVar("T", bound=Task)
 POLL = 0.05  # seconds between looks at the workers' memory
 STALL = 20  # a step that uses no processor time is stopped after this many times its limit
 START = 300  # seconds for a worker to import the engine
-BOOT = "import sys; sys.path[:] = sys.argv[3:]; from verify.running.worker import main; main(*map(int, sys.argv[1:3]))"
+BOOT = "import sys; sys.path[:] = sys.argv[4:]; from verify.running.worker import main; main(*map(int, sys.argv[1:4]))"
+SHARED_IMPORTS = ("z3", "scipy.optimize", "scipy.sparse")
 
 
 def cores() -> int:
@@ -45,15 +47,18 @@ def in_process(task: T) -> T:
     return task
 
 
-def alone(task: T, watch: Callable[[Sequence[T]], None] = lambda running: None) -> T:
-    with closing(supervised([task], 1, watch)) as finished:
+def alone(task: T, watch: Callable[[Sequence[T]], None] = lambda running: None, helped: bool = False) -> T:
+    with closing(supervised([task], 1, watch, helped)) as finished:
         return next(finished)
 
 
 def supervised(
-    tasks: Iterable[T], jobs: int, watch: Callable[[Sequence[T]], None] = lambda running: None
+    tasks: Iterable[T], jobs: int, watch: Callable[[Sequence[T]], None] = lambda running: None, helped: bool = False
 ) -> Generator[T, None, None]:
-    """The tasks as they finish. `watch` often gets those that are running. Closing the generator ends all workers."""
+    """The tasks as they finish. `watch` often gets those that are running. Closing the generator ends all workers.
+
+    If `helped`, there are cores to spare, and each task may have a second process.
+    """
     if os.name != "posix":
         yield from map(in_process, tasks)
         return
@@ -62,22 +67,32 @@ def supervised(
     try:
         while True:
             while len(workers) < jobs and (task := next(waiting, None)) is not None:
-                workers.append(Worker(task))
-            for worker in workers:
-                worker.start()
+                workers.append(Worker(task, helped))
+            team = [member for worker in workers for member in worker.team()]
+            for member in team:
+                member.start()
             yield from finished
             if not workers:
                 return
-            ready = wait([worker.channel for worker in workers if worker.channel], POLL)
-            for worker in workers:
-                worker.attend(worker.channel in ready)
+            ready = wait([member.channel for member in team if member.channel], POLL)
+            for member in team:
+                member.attend(member.channel in ready)
             finished = [worker.task for worker in workers if worker.task.finished]
+            for worker in workers:
+                worker.dismiss(worker.task.finished)
             workers = [worker for worker in workers if not worker.task.finished]
             watch([worker.task for worker in workers])
     finally:
         with uninterrupted():
             for worker in workers:
+                worker.dismiss(True)
                 worker.end()
+
+
+def import_shared() -> None:
+    """The engine imports these when it first needs them. Imported before forking, they are paid for once."""
+    for module in SHARED_IMPORTS if can_fork() else ():
+        importlib.import_module(module)
 
 
 @contextmanager
@@ -93,22 +108,38 @@ def uninterrupted() -> Iterator[None]:
 class Worker(Generic[T]):
     """A task, and the process that is working on it, if one is."""
 
-    def __init__(self, task: T) -> None:
-        self.task = task
+    def __init__(self, task: T, helped: bool = False) -> None:
+        self.task, self.helped = task, helped
+        self.helper: Worker[Task] | None = None
+        self.asking = False
         self.channel: Connection | None = None
         self.spawned: subprocess.Popen[bytes] | None = None
         self.pid = 0
         self.memory_at_start: int | None = None
         self.waited = self.looked = 0.0
 
+    def team(self) -> list["Worker[Any]"]:
+        """The helper comes first, so that what it has just finished can answer a question."""
+        if self.helped and self.helper is None and (task := self.task.helper()):
+            self.helper = Worker(task)
+        return [self.helper, self] if self.helper and not self.helper.task.finished else [self]
+
+    def dismiss(self, anyway: bool) -> None:
+        """Ends the helper's process, if nothing is left for it."""
+        if self.helper and (anyway or self.helper.task.finished):
+            self.helper.end()
+
     def start(self) -> None:
         if self.channel:
             return
+        if self.pid:  # or each new process would import them anew, within the limit of a step
+            import_shared()
+        self.asking = False
         self.memory_at_start, self.waited, self.looked = None, 0.0, time.monotonic()
         ours, theirs = Pipe()
         with theirs, uninterrupted():
-            self.spawned = None if can_fork() else _spawn(theirs)
-            self.pid = self.spawned.pid if self.spawned else _fork(self.task, theirs)
+            self.spawned = None if can_fork() else _spawn(theirs, self.helped)
+            self.pid = self.spawned.pid if self.spawned else _fork(self.task, theirs, self.helped)
             self.channel = ours
         if self.spawned:
             with suppress(ConnectionError):  # `attend` will find it dead
@@ -117,10 +148,25 @@ class Worker(Generic[T]):
     def attend(self, ready: bool) -> None:
         """Takes the next outcome, or sees that the step keeps to its limits."""
         outcome = self._receive() if ready else self._excess()
+        if isinstance(outcome, Question) or (self.asking and outcome is None):
+            outcome = self._answer()
         if outcome is not None:
             self.task.record(outcome)
         if isinstance(outcome, Stopped) or self.task.finished:
             self.end()
+
+    def _answer(self) -> Stopped | None:
+        """The process waits for its helper. If that was stopped, so is this step, as if it had done the work."""
+        answer = self.task.answer()
+        self.asking, self.waited = answer is None, 0.0
+        if answer is None or self.channel is None:
+            return None
+        self.task.spent += answer.seconds
+        if isinstance(answer.value, Stopped):
+            return answer.value
+        with suppress(ConnectionError):  # `attend` will find it dead
+            self.channel.send_bytes(packed(answer))
+        return None
 
     def end(self) -> int:
         """The exit status of the process, once it is gone."""
@@ -140,16 +186,20 @@ class Worker(Generic[T]):
         except (EOFError, OSError):
             status = self.end()
             if status == -signal.SIGPROF:
-                return Stopped(self.task.step_limits.out_of_time)
+                limits = self.task.step_limits
+                self.task.spent += limits.seconds
+                return Stopped(limits.out_of_time)
             how = signal.strsignal(-status) if status < 0 else f"exit status {status}"
             return Stopped(f"its worker process died ({str(how).lower()})")
         if self.memory_at_start is None:
             self.memory_at_start = unpacked(data)
             return None
         try:
-            return unpacked(data)
+            outcome, seconds = unpacked(data)
         except Exception as error:
             return Stopped(unexpected(error))
+        self.task.spent += seconds
+        return outcome
 
     def _excess(self) -> Stopped | None:
         # Time in which the supervisor did not run either, as after Ctrl-Z, does not count.
@@ -170,7 +220,7 @@ def _warm_up() -> None:
     read_paper('format = 1\npaper.title = ""\nmodels.m = {infected = ["I"], equations.I = "-I"}')
 
 
-def _fork(task: Task, channel: Connection) -> int:
+def _fork(task: Task, channel: Connection, helped: bool) -> int:
     from verify.running.worker import serve  # which Windows cannot import
 
     _warm_up()
@@ -178,18 +228,18 @@ def _fork(task: Task, channel: Connection) -> int:
     if pid := os.fork():
         return pid
     try:
-        serve(task, channel, parent)
+        serve(task, channel, parent, helped)
     finally:
         os._exit(1)
 
 
-def _spawn(channel: Connection) -> subprocess.Popen[bytes]:
+def _spawn(channel: Connection, helped: bool) -> subprocess.Popen[bytes]:
     # Not multiprocessing: it would run the caller's script again, and refuses to start from a Dask worker.
     # The worker imports from where we do, but never from the folder that holds the user's papers.
     places = [place for place in sys.path if os.path.abspath(place) != os.getcwd()]
     home = os.path.dirname(os.path.dirname(os.path.dirname(os.path.abspath(__file__))))
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", BOOT, str(channel.fileno()), str(os.getpid()), *places, home],
+        [sys.executable, "-P", "-c", BOOT, str(channel.fileno()), str(os.getpid()), str(int(helped)), *places, home],
         pass_fds=[channel.fileno()],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

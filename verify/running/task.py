@@ -3,7 +3,7 @@
 import os
 import traceback
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,11 +19,24 @@ class Stopped:
     reason: str
 
 
+@dataclass(frozen=True)
+class Question:
+    """From a step to the supervisor's copy of its task, which knows what a helper has done."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    value: Any = None  # the helper's outcome; None if the step must do the work itself
+    seconds: float = 0
+
+
 @dataclass(kw_only=True, eq=False)
 class Task(ABC):
     limits: Limits = DEFAULT
     done: list[Any] = field(default_factory=list)
     error: InputError | None = None
+    spent: float = 0  # processor time of all steps so far
+    ask: Callable[[], Answer] | None = None  # set in a worker that may get a helper
 
     @abstractmethod
     def steps(self) -> Iterator[Any]:
@@ -37,6 +50,14 @@ class Task(ABC):
     @abstractmethod
     def length(self) -> int:
         """The number of steps, as far as it is known."""
+
+    def helper(self) -> "Task | None":
+        """A task for an idle core, once that would pay. Its results come back as answers."""
+        return None
+
+    def answer(self) -> Answer | None:
+        """None, until the helper has finished what the step asks for."""
+        return Answer()
 
     @property
     def step_limits(self) -> Limits:

@@ -1,18 +1,24 @@
 """The tasks behind the commands and the Python API."""
 
+import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from verify.claims.checking import abandoned, check_in_steps, model_notes
 from verify.claims.deriving import SECTIONS, Section, derive_section, section_of
+from verify.claims.doubts import fairly_judged
+from verify.claims.ledger import Ledger
 from verify.claims.results import Note, Report, Result
 from verify.dynamics.model import Model
 from verify.papers.files import InputError
 from verify.papers.paper import Paper
-from verify.running.limits import WHOLE_FILE, Limits
+from verify.running.foreseeing import Foresee
+from verify.running.limits import WHOLE_FILE, Limits, share
 from verify.running.sources import Source, load
-from verify.running.task import Task
+from verify.running.task import Answer, Stopped, Task
+
+HEAD_START = 1.0  # seconds; a paper that is done sooner would only pay for a second process
 
 
 @dataclass(eq=False)
@@ -81,12 +87,16 @@ class Check(Task):
 
     source: Source | Paper
     selection: Selection = EVERY_CLAIM
+    rationed: bool = field(default=False, kw_only=True)  # whether the claims of a document share one limit of time
 
     def __post_init__(self) -> None:
         self.file = self.source.file if isinstance(self.source, Paper) else str(self.source)
         self.only: frozenset[str] | None = None
         self.verdict: Result | None = None  # of the claim in hand, if only its explanation is still to come
         self.claims = 0  # how many must be judged, since a claim may follow from any before it
+        self.ahead: Foresee | None = None
+        self.taken = -1  # the last claim that its worker was told to judge itself
+        self.begun: float | None = None
         if isinstance(self.source, Paper):
             self.record(self.source)
 
@@ -101,7 +111,35 @@ class Check(Task):
 
     @property
     def step_limits(self) -> Limits:
-        return self.limits if 0 < len(self.done) <= self.claims + 1 else self.limits.at_least(WHOLE_FILE)
+        if not 0 < len(self.done) <= self.claims + 1:
+            return self.limits.at_least(WHOLE_FILE)
+        return (
+            share(self.spent, self.limits)
+            if self.rationed and self.paper.drafted and self.only is None
+            else self.limits
+        )
+
+    def helper(self) -> Task | None:
+        late = self.begun is not None and time.monotonic() - self.begun > HEAD_START
+        if late and self.only is None and len(self.done) < self.claims:
+            self.ahead = Foresee(self.paper, self.done[1:], self.taken, limits=self.step_limits)
+        return self.ahead
+
+    def answer(self) -> Answer | None:
+        index, limits = len(self.done) - 1, self.step_limits
+        self.begun = self.begun or time.monotonic()
+        if self.ahead and self.ahead.is_at(index):
+            return None
+        if self.ahead and (found := self.ahead.verdict(self.done[1:])):
+            return Answer(*found) if found[1] < limits.seconds else Answer(Stopped(limits.out_of_time), limits.seconds)
+        self.taken = index
+        if self.ahead:
+            self.ahead.taken = index
+        return Answer()
+
+    def _judged(self, ledger: Ledger, index: int) -> Result:
+        foreseen: Result | None = self.ask().value if self.ask else None
+        return foreseen or fairly_judged(ledger, index)
 
     def record(self, outcome: Any) -> None:
         if isinstance(outcome, Result) and outcome.provisional:

@@ -7,6 +7,7 @@ import os
 import resource
 import signal
 import sys
+import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
@@ -14,14 +15,14 @@ import psutil
 
 from verify.running.limits import WHOLE_FILE
 from verify.running.pickling import packed, unpacked
-from verify.running.task import Stopped, Task, debugging, unexpected
+from verify.running.task import Answer, Question, Stopped, Task, debugging, unexpected
 
 PR_SET_PDEATHSIG = 1
 ADDRESS_SLACK = 2e9  # bytes that libraries reserve and never touch
 
 
-def serve(task: Task, channel: Connection, parent: int) -> None:
-    """Sends the memory in use at the start, then the outcome of each step, up to the first that fails."""
+def serve(task: Task, channel: Connection, parent: int, helped: bool) -> None:
+    """Sends the memory in use at the start, then the outcome and the time of each step, up to the first that fails."""
     _detach(parent)
     gc.freeze()  # or each collection would walk, and so copy, all that was imported
     memory = psutil.Process().memory_info()
@@ -29,17 +30,27 @@ def serve(task: Task, channel: Connection, parent: int) -> None:
     _lower(resource.RLIMIT_AS, memory.vms + 2e6 * task.limits.at_least(WHOLE_FILE).megabytes + ADDRESS_SLACK)
     _lower(resource.RLIMIT_CORE, 0)
     channel.send_bytes(packed(memory.rss))
+
+    def ask() -> Answer:
+        channel.send_bytes(packed((Question(), 0)))
+        answer: Answer = unpacked(channel.recv_bytes())
+        task.spent += answer.seconds
+        return answer
+
+    task.ask = ask if helped else None
     outcomes = task.outcomes()
     while not task.finished:
         signal.setitimer(signal.ITIMER_PROF, task.step_limits.seconds)
+        start = time.process_time()
         try:
-            message = packed(outcome := next(outcomes))
+            message = packed((outcome := next(outcomes), seconds := time.process_time() - start))
         except Exception as error:
-            message = packed(outcome := Stopped(unexpected(error)))
+            message = packed((outcome := Stopped(unexpected(error)), seconds := 0))
         signal.setitimer(signal.ITIMER_PROF, 0)
         channel.send_bytes(message)
         if isinstance(outcome, Stopped):
             return
+        task.spent += seconds
         task.record(outcome)
 
 
@@ -67,8 +78,8 @@ def _lower(kind: int, amount: float) -> None:
             resource.setrlimit(kind, (int(amount), hard))
 
 
-def main(descriptor: int, parent: int) -> None:
+def main(descriptor: int, parent: int, helped: int) -> None:
     """The entry of a worker that was not forked."""
     channel = Connection(descriptor)
-    serve(unpacked(channel.recv_bytes()), channel, parent)
+    serve(unpacked(channel.recv_bytes()), channel, parent, bool(helped))
     os._exit(0)

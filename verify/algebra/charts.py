@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from flint import fmpq
-from sympy import Add, Expr, Mul, Symbol
+from sympy import Add, Expr, Mul, S, Symbol, sqrt
 
 from verify.algebra.calculus import (
     KINKED,
@@ -19,6 +19,7 @@ from verify.algebra.calculus import (
     is_undefined,
     partial,
     parts,
+    size,
     substitute,
     symbols_of,
 )
@@ -44,10 +45,11 @@ from verify.algebra.conditions import (
 from verify.algebra.numbers import RealRoot
 from verify.algebra.polynomials import Factored, Polynomial, TooLargeError, sign_product
 from verify.algebra.ring import Ring
-from verify.algebra.signs import evident_signs, is_linear, unexpanded_signs
+from verify.algebra.signs import evident_signs, is_linear, signs_of, unexpanded_signs
 
 MAX_STEPS = 600
 MAX_WRITTEN = 150_000  # terms, over all steps
+LONG = 5_000  # nodes, written out
 BACKTRACKING = 24  # further steps spent on looking for a chart that leaves fewer conditions
 
 
@@ -104,8 +106,22 @@ class Constraint:
         )
 
 
+@lru_cache(maxsize=256)
+def _is_oversized(expr: Expr) -> bool:
+    """To fail takes longer than anything else in the ring, and every step of a chart would do it again."""
+    try:
+        Ring([expr], Region()).convert(expr)
+    except TooLargeError:
+        return True
+    except UndefinedError:
+        pass
+    return False
+
+
 def constraint(ring: Ring, comparison: Compare) -> Constraint | bool:
     """The comparison in the ring, or its truth where the coefficients show it."""
+    if size(comparison.difference) > LONG and _is_oversized(comparison.difference):
+        raise TooLargeError
     value = ring.convert(comparison.difference)
     possible = ring.signs(value)
     if possible & comparison.signs and not possible <= comparison.signs and comparison.operator != "!=":
@@ -121,13 +137,21 @@ def constraint(ring: Ring, comparison: Compare) -> Constraint | bool:
 @lru_cache(maxsize=512)
 def charts(region: Region) -> tuple[Chart, ...]:
     """Equations and simple bounds go first, since many claims share them and they have the first pick of symbols."""
-    first = tuple(
-        h for h in region.hypotheses if isinstance(h, Compare) and (h.operator == "=" or is_linear(h.difference))
-    )
+    first = _simple(region)
     if first and len(first) < len(region.hypotheses):
         rest = [h for h in region.hypotheses if h not in first]
-        return tuple(leaf for chart in charts(replace(region, hypotheses=first)) for leaf in refine(chart.where(*rest)))
+        begun = [chart.where(*rest) for chart in charts(replace(region, hypotheses=first))]
+        try:
+            return tuple(leaf for chart in begun for leaf in refine(chart))
+        except TooLargeError:  # the long hypotheses can still be evaluated, which is all that a search needs
+            return tuple(begun)
     return tuple(refine(Chart(region)))
+
+
+def _simple(region: Region) -> tuple[Condition, ...]:
+    return tuple(
+        h for h in region.hypotheses if isinstance(h, Compare) and (h.operator == "=" or is_linear(h.difference))
+    )
 
 
 def refine(chart: Chart) -> list[Chart]:
@@ -254,11 +278,24 @@ def _lifted(chart: Chart, root: Expr, found: list[Expr]) -> Chart:
             polynomial = partial(polynomial, symbol)
             defining.append(Compare(polynomial, ">="))
     else:
-        chart, symbol = chart.with_symbol("root", evident_signs(root, chart.region))
+        shift = _shift(root, found, chart.region)
+        chart, symbol = chart.with_symbol("root", evident_signs(root, chart.region) if shift == 0 else POSITIVE)
         alike = [part for part in found if part.is_Pow and part.base == root.base and part.exp.is_Rational]
-        values = {part: symbol**part.exp.p for part in alike if part.exp.q == root.exp.q}
-        defining = [Compare(symbol**root.exp.q, "=", root.base)]
+        values = {part: (symbol - shift) ** part.exp.p for part in alike if part.exp.q == root.exp.q}
+        defining = [Compare((symbol - shift) ** root.exp.q, "=", root.base)]
     return chart.having(*(substituted(h, values) for h in chart.region.hypotheses), *defining)
+
+
+def _shift(root: Expr, found: list[Expr], region: Region) -> Expr:
+    """The b of a sum b + sqrt(b^2 + c) with c positive, or 0. That sum is positive, and so the better new symbol.
+
+    A logistic population with inflow is such a sum, and stays a parameter in this way.
+    """
+    plain = sqrt(root.base) if root.exp.q == 2 else None
+    for total in (part for part in found if part.is_Add and plain in part.args):
+        if signs_of(root.base - (total - plain) ** 2, region) == POSITIVE:
+            return total - plain
+    return S.Zero
 
 
 def solvable(ring: Ring, polynomial: Polynomial) -> Iterator[tuple[Symbol, Polynomial, Polynomial]]:

@@ -148,7 +148,10 @@ class _Decision:
             return Proved((BISECTION,))
         if isinstance(near, dict) and (found := self._enclosed(base, near)):
             return found
-        leaves = refine(failing)
+        try:
+            leaves = refine(failing)
+        except TooLargeError:
+            return self._found_by_search(base, failing) or Open(TOO_LARGE)
         method = EVALUATION if not self._coordinates(base) else IDENTITY if _is_equation(goal) else COEFFICIENTS
         outcomes: list[Outcome] = [Proved((method,), {s: v for s, v in base.solved.items() if s in self.symbols})]
         for leaf in leaves:
@@ -173,9 +176,8 @@ class _Decision:
                 return Proved((SQUARES,))
         if self.effort == Effort.QUICK:
             return Open("only the quick methods were tried")
-        for chart, free in self._searched(base, leaf):
-            if found := self._try(base, chart, free, SEARCH):
-                return found
+        if found := self._found_by_search(base, leaf):
+            return found
         if positivity.contradiction_by_means(ring, constraints):
             return Proved((MEANS,))
         offered = solver.ask(leaf, self.effort == Effort.FULL)
@@ -191,6 +193,10 @@ class _Decision:
         point = completed(base, near, self.symbols)
         exact = [x for x in self.symbols if symbols_of(base.solved.get(x, x)).isdisjoint(near)]
         return Refuted({x: point[x] for x in exact}, BISECTION, point) if point else None
+
+    def _found_by_search(self, base: Chart, leaf: Chart) -> Refuted | None:
+        guesses = self._searched(base, leaf) if self.effort else ()
+        return next(filter(None, (self._try(base, chart, free, SEARCH) for chart, free in guesses)), None)
 
     def _searched(self, base: Chart, leaf: Chart) -> Iterator[tuple[Chart, Point]]:
         from verify.algebra.search import search

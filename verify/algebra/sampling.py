@@ -5,12 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
+from itertools import chain, islice, repeat, zip_longest
 
 from flint import fmpq
 from sympy import Expr, Rational, S, Symbol
 
 from verify.algebra.calculus import by_name, parts, size, substitute, symbols_of
-from verify.algebra.charts import Chart
+from verify.algebra.charts import Chart, charts
+from verify.algebra.checker import lies_in
 from verify.algebra.conditions import Domain, Region, mentioned, sides
 from verify.algebra.numbers import Evaluator, Point, approximate, real_roots, to_rational
 from verify.algebra.polynomials import TooLargeError
@@ -68,13 +70,15 @@ def on_equation(chart: Chart, guess: dict[Symbol, Expr], unknown: Symbol) -> lis
     return [guess | {unknown: root} for root in real_roots(coefficients)]
 
 
-def samples(chart: Chart, symbols: Iterable[Symbol], count: int) -> Iterator[dict[Symbol, Expr]]:
+def samples(chart: Chart, symbols: Iterable[Symbol], count: int, skip: int = 0) -> Iterator[dict[Symbol, Expr]]:
     """Values of the chart's coordinates that satisfy its equation, if it has one, but maybe not its inequalities."""
     free = free_symbols(chart, symbols)
     whole = exponent_symbols([*chart.solved.values(), *sides(*chart.region.hypotheses)])
     unknowns = by_name(mentioned(chart.equations[0])) if chart.equations else []
     for turn, guess in zip(
-        range(count if len(free) > bool(unknowns) else 1), guesses(chart.region, free, whole), strict=False
+        range(count if len(free) > bool(unknowns) else 1),
+        islice(guesses(chart.region, free, whole), skip, None),
+        strict=False,
     ):
         yield from (on_equation(chart, guess, unknowns[turn % len(unknowns)]) or []) if unknowns else [guess]
 
@@ -98,6 +102,19 @@ def completed(chart: Chart, free: Point, symbols: Iterable[Symbol]) -> dict[Symb
     except ArithmeticError:
         return None
     return point
+
+
+@lru_cache(maxsize=64)
+def points(region: Region, symbols: tuple[Symbol, ...], count: int) -> list[Point]:
+    """Up to so many scattered points of a region. They let a search for a proof drop a hopeless guess at once."""
+    wanted, found = by_name(mentioned(*region.hypotheses).union(symbols)), []
+    each = [zip(repeat(chart), samples(chart, wanted, 12 * count, 7)) for chart in charts(region)]
+    for chart, free in filter(None, chain.from_iterable(zip_longest(*each))):
+        if lies_in(chart.region, Evaluator(free)) and (point := completed(chart, free, wanted)):
+            found.append(point)
+            if len(found) == count:
+                break
+    return found
 
 
 def height(point: Point) -> int:

@@ -33,6 +33,7 @@ from verify.algebra.conditions import (
 from verify.algebra.enclosure import enclosed_root
 from verify.algebra.numbers import Evaluator, Point
 from verify.algebra.polynomials import TooLargeError
+from verify.algebra.powers import with_powers, without_powers
 from verify.algebra.ring import Ring
 from verify.algebra.sampling import completed, exponent_symbols, free_symbols, height, on_equation, samples, shrunk
 from verify.algebra.signs import is_wide, signs_of, veiled
@@ -56,9 +57,22 @@ class Effort(IntEnum):
 @lru_cache(maxsize=4096)
 def decide(obligation: Obligation, effort: Effort = Effort.FULL) -> Outcome:
     try:
-        return _with_sums_as_atoms(obligation) or _Decision(obligation, effort).run()
+        return (
+            _with_powers_as_symbols(obligation, effort)
+            or _with_sums_as_atoms(obligation)
+            or _Decision(obligation, effort).run()
+        )
     except TooLargeError:
         return Open(TOO_LARGE)
+
+
+def _with_powers_as_symbols(obligation: Obligation, effort: Effort) -> Outcome | None:
+    if (found := without_powers(obligation)) is None:
+        return None
+    outcome = decide(found[0], effort)
+    if isinstance(outcome, Refuted):
+        return refutation(obligation, with_powers(outcome.point, found[1], obligation.symbols, S.One), outcome.method)
+    return replace(outcome, substitution={}) if isinstance(outcome, Proved) else outcome
 
 
 def _with_sums_as_atoms(obligation: Obligation) -> Proved | None:

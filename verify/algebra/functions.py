@@ -51,18 +51,11 @@ class Unspecified(sympy.Function):  # type: ignore[misc]
         return [k for k in range(len(self.arguments)) for _ in range(int(self.args[2]) // BASE**k % BASE)]
 
     @property
-    def _names(self) -> list[str]:
-        code = int(self.args[0])
-        return code.to_bytes((code.bit_length() + 7) // 8).decode().split()
-
-    @property
-    def formal(self) -> list[str]:
-        return self._names[1:]
-
-    @property
     def name(self) -> str:
         """f, or f_I for its derivative by the argument that was declared as I."""
-        return derivative_name(self._names[0], [self.formal[k] for k in self.by])
+        code = int(self.args[0])
+        own, *formal = code.to_bytes((code.bit_length() + 7) // 8).decode().split()
+        return derivative_name(own, [formal[k] for k in self.by])
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return Unspecified(*self.args[:2], self.args[2] + BASE ** (argindex - 4), *self.arguments)

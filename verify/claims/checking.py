@@ -9,6 +9,7 @@ from pathlib import Path
 from sympy import Expr
 
 from verify.claims.doubts import fairly_judged
+from verify.claims.groups import for_general_size
 from verify.claims.judging import FAULTS, KINDS, right_form, trees
 from verify.claims.ledger import Ledger
 from verify.claims.repair.amendments import amendment
@@ -38,7 +39,7 @@ def model_notes(paper: Paper) -> tuple[Note, ...]:
             for text, point in negative_states(model):
                 notes.setdefault(text, Note(name, "negative state", text, point))
         with suppress(*FAULTS):
-            for text in unbalanced_flows(model, _shorthand_elsewhere(paper, model)):
+            for text in () if model.extras.lags else unbalanced_flows(model, _shorthand_elsewhere(paper, model)):
                 notes.setdefault(text, Note(name, "unbalanced flow", text))
     return tuple(notes.values())
 
@@ -79,13 +80,13 @@ def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Re
         result = (
             Result(claim, Verdict.UNDECIDED, "it was not selected")
             if passed_over
-            else fairly_judged(causes.ledger, index)
+            else for_general_size(paper, index, fairly_judged(causes.ledger, index))
         )
         result = _placed(paper, index, replace(result, trees=trees(context)))
         if result.query:
             finding = _placed(paper, index, replace(result.query.finding, trees=result.trees))
             result = replace(result, query=replace(result.query, finding=finding))
-        if result.as_read.verdict.is_finding:
+        if result.as_read.verdict.is_finding and not result.groups:
             yield replace(result, provisional=True)
             result = _as_certain_as_its_causes(causes, result, _explained(causes, index, result.as_read))
         elif result.verdict == Verdict.CONFIRMED:

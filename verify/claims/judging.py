@@ -2,19 +2,22 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 
 from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
 from verify.claims.circular import informative
 from verify.claims.context import Context
-from verify.claims.kinds import equilibria, formulas, linearisation, reproduction, theorems
+from verify.claims.kinds import equilibria, formulas, further, linearisation, reproduction, theorems
 from verify.claims.kinds.equivalence import equivalence
+from verify.claims.kinds.extended import judge_extended, quasi_forms
 from verify.claims.kinds.kind import Kind
+from verify.claims.kinds.solutions import on_solution, peak_forms
 from verify.claims.results import Formula, Result, Verdict, formula
-from verify.dynamics.model import UndeterminedError
+from verify.dynamics.model import DISEASE_FREE, UndeterminedError
 from verify.notation.operators import ShapeError
 from verify.notation.tree import FormulaError, Node
-from verify.papers.schema import THEOREM_KINDS
+from verify.notation.writing import written
 
 KINDS: dict[str, Kind] = formulas.KINDS | equilibria.KINDS | linearisation.KINDS | reproduction.KINDS | theorems.KINDS
 FAULTS = (FormulaError, ShapeError, UndeterminedError, TooLargeError, ArithmeticError)
@@ -27,21 +30,38 @@ def judge(context: Context) -> Result:
             if not kind.words:
                 for index in range(len(claim.formulas)):
                     context.scope.value(context.tree(index), claim.formulas[index])
-            features = context.analysis.model.extras.features
-            if features and claim.kind in (*THEOREM_KINDS, "dulac"):
-                raise UndeterminedError(f"no theorem is known here for a model with {features[0]}")
-            if claim.iff:
-                return equivalence(context)
-            if kind.judge:
-                return kind.judge(context)
-            assert kind.statement
-            return context.judge(kind.statement)
+            return (
+                _by_right_sides(context)
+                if context.analysis.model.is_ordinary
+                else judge_extended(context, _by_right_sides)
+            )
     except FormulaError as error:
         return Result(claim, Verdict.ILL_FORMED, error.message, fault=error)
     except (UndeterminedError, ArithmeticError) as error:
         return Result(claim, Verdict.UNDECIDED, str(error) or "a quantity that the claim needs has no value")
     except TooLargeError:
         return Result(claim, Verdict.UNDECIDED, TOO_LARGE)
+
+
+def _by_right_sides(context: Context) -> Result:
+    claim, kind = context.claim, KINDS[context.claim.kind]
+    if kind.words and (phrase := theorems.words(context)) in further.ARGUMENTS:
+        return further.judge_further(context, phrase)
+    if claim.kind in ("relation", "formula", "value") and (result := on_solution(context, kind)):
+        return result
+    if claim.iff:
+        return equivalence(context)
+    if kind.judge:
+        return kind.judge(context)
+    assert kind.statement
+    try:
+        return context.judge(kind.statement)
+    except UndeterminedError:
+        if (claim.kind, claim.at) == ("equilibrium", DISEASE_FREE) and (
+            result := further.without_disease_free(context)
+        ):
+            return result
+        raise
 
 
 def holds(context: Context, effort: Effort = Effort.PROOF, **changes: object) -> Result | None:
@@ -73,7 +93,12 @@ def right_form(context: Context, result: Result) -> Formula | None:
             for name, definition in context.paper.definitions[context.analysis.model.name].items()
             if definition.arguments
         }
-        forms = (informative(context, form) for form in KINDS[context.claim.kind].right_forms(context))
+        calls |= {
+            Node("name", x.name): Node("call", "lag", (written(lag.state), written(lag.delay)))
+            for x, lag in context.scope.usage.lags.items()
+        }
+        candidates = chain(peak_forms(context), quasi_forms(context), KINDS[context.claim.kind].right_forms(context))
+        forms = (informative(context, form) for form in candidates)
         for tree in (form.replaced(calls) for form in forms if form):
             if holds(context, printed=formula(tree, names).text):
                 return formula(tree, names, context.read(formula(tree, names).text))

@@ -13,6 +13,7 @@ from verify.algebra.conditions import Compare, Condition, mentioned
 from verify.algebra.sampling import exponent_symbols
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, KINDS
+from verify.claims.kinds.extended import prepared
 from verify.claims.results import Result, Verdict
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
@@ -69,9 +70,8 @@ class Ledger:
         thresholds = [(j, name) for name, j in binders.items() if self.paper.claims[j].kind == "r0"]
         threshold = max(thresholds)[1] if thresholds else None
         bound = {name: partial(self._bound, name, j, model) for name, j in binders.items()}
-        return with_exponents(
-            Context(self.paper, claim, Analysis(model), bound, frozenset(sound), threshold, relatives=relatives)
-        )
+        context = Context(self.paper, claim, Analysis(model), bound, frozenset(sound), threshold, relatives=relatives)
+        return prepared(with_exponents(context))
 
     def _bound(self, name: str, index: int, model: Model, scope: Scope) -> Value:
         if index < len(self.results) and index not in self.corrected:

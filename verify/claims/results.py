@@ -107,6 +107,7 @@ class Result:
     file: str = ""
     line: int | None = None
     provisional: bool = False  # a finding whose right form, cause and repair have not been sought
+    groups: int | None = None  # if a claim for any number of groups fails only with more than the paper is read with
     abandoned: bool = False  # its check was stopped from outside
 
     @property

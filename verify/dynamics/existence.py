@@ -77,7 +77,7 @@ def _second(model: Model, at: str, region: Region, effort: Effort, rival: bool) 
     distinct = Obligation(both, all_of(Compare(x, "=", y) for x, y in second.items()))
     reason, argument = f"there are two {at} equilibria", Argument()
     reduced = next(reductions(model, at), None)
-    if reduced and argument.shows(first, _determines(reduced, list(second))):
+    if reduced and argument.shows(first, determines(reduced, list(second))):
         x, y = reduced.pivot, star(reduced.pivot)
         other = {s: substitute(reduced.coordinates[s], {x: y}) for s in second}
         root = [
@@ -106,7 +106,7 @@ def _second(model: Model, at: str, region: Region, effort: Effort, rival: bool) 
     )
 
 
-def _determines(reduced: Reduction, stars: list[Symbol]) -> Condition:
+def determines(reduced: Reduction, stars: list[Symbol]) -> Condition:
     """That the pivot is a root of the reduced equation, and fixes every other coordinate."""
     goals = [Compare(reduced.equation, "=")]
     for symbol in stars:
@@ -153,7 +153,7 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
         conditions = [*wanted, *(substituted(c, model.stars) for c in applies)]
         for reduced, way in product(reductions(smooth, at), (_by_sign_change, _by_formula)):
             with argument.attempt(failures):
-                goals = way(reduced, _admissible(smooth, at, reduced, conditions, argument), parameters, argument)
+                goals = way(reduced, admissible_roots(smooth, at, reduced, conditions, argument), parameters, argument)
                 doubts += [parameters.where(negation(goal)) for goal in goals]
                 failure = f"the equation for ${latex(reduced.pivot)}$ was not proved to have an admissible root"
                 argument.needs(parameters, all_of(goals), failure)
@@ -206,7 +206,7 @@ def _eventually(expr: Expr, x: Symbol, region: Region, at_infinity: bool) -> Con
     )
 
 
-def _admissible(
+def admissible_roots(
     model: Model, at: str, reduced: Reduction, wanted: list[Condition], argument: Argument
 ) -> list[Condition]:
     """The conditions on the pivot under which a root of the reduced equation is an equilibrium as wanted."""

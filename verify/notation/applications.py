@@ -1,5 +1,7 @@
 """A name with brackets after it that is no product: a state at another time, or a general function's derivative."""
 
+from itertools import accumulate
+
 from verify.notation.names import Vocabulary
 from verify.notation.tokens import Token
 
@@ -13,6 +15,7 @@ def with_applications(tokens: list[Token], vocabulary: Vocabulary) -> list[Token
         if tokens[k].kind == "NAME" and tokens[k].text in vocabulary.varying and tokens[k + 1][:2] == ("OPEN", "("):
             _at_time(tokens, k, vocabulary)
         elif vocabulary.functions:
+            _point_last(tokens, k, vocabulary)
             _derivative(tokens, k, vocabulary)
     return tokens
 
@@ -33,6 +36,23 @@ def _at_time(tokens: list[Token], k: int, vocabulary: Vocabulary) -> None:
         tokens[k : k + 4] = [Token("FUNC", "lag", name.span), opening, name, Token("COMMA", ",", second.span)]
 
 
+def _closing(tokens: list[Token], opening: int) -> int:
+    depths = accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in tokens[opening:])
+    return opening + next(k for k, depth in enumerate(depths) if not depth)
+
+
+def _point_last(tokens: list[Token], k: int, vocabulary: Vocabulary) -> None:
+    """The derivative of f(S^*, 0) by I means that of f, taken there."""
+    if tokens[k][:2] == ("FUNC", "diff") and tokens[k + 2].kind == "FUNC" and tokens[k + 3][:2] == ("OPEN", "("):
+        inner, outer = _closing(tokens, k + 3), _closing(tokens, k + 1)
+        point, by = tokens[k + 3 : inner + 1], tokens[inner + 1 : outer]
+        is_general = (
+            len(by) > 1 and by[0].kind == "COMMA" and f"{tokens[k + 2].text}_{by[1].text}" in vocabulary.functions
+        )
+        if is_general and not any(token.kind == "NAME" and token.text in vocabulary.states for token in point):
+            tokens[k + 2 : outer + 1] = [tokens[k + 2]._replace(kind="NAME"), *by, tokens[outer], *point]
+
+
 def _derivative(tokens: list[Token], k: int, vocabulary: Vocabulary) -> None:
     """g'(0), and a partial derivative with its point after it, are calls of g_I and f_I."""
     if tokens[k].kind == "NAME":
@@ -42,7 +62,7 @@ def _derivative(tokens: list[Token], k: int, vocabulary: Vocabulary) -> None:
         own = sorted((name for name in vocabulary.functions if name.startswith(f"{function}_")), key=len)
         names = own[end - k - 2 : end - k - 1] if len(own) == 2 and end > k + 1 else []
     elif tokens[k][:2] == ("FUNC", "diff") and tokens[k + 2].kind == "NAME":
-        function, end = tokens[k + 2].text, next(j for j in range(k, len(tokens)) if tokens[j].kind == "CLOSE") + 1
+        function, end = tokens[k + 2].text, _closing(tokens, k + 1) + 1
         by = [token.text for token in tokens[k + 4 : end - 1 : 2]]
         names = [f"{function}_{joint.join(by)}" for joint in ("", "_")]
     else:

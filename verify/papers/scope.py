@@ -12,7 +12,6 @@ from sympy import Expr, Symbol
 from verify.algebra import matrices
 from verify.algebra.calculus import by_name, partial, substitute, symbols_of
 from verify.algebra.conditions import POSITIVE, Region, mapped
-from verify.algebra.functions import Unspecified
 from verify.algebra.signs import evident_signs
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.extras import Extras, Lag
@@ -218,7 +217,7 @@ class Scope(Meaning):
             return self.outer.operator(name)
         own: dict[str, Operator] = {"diff": self._diff, "sensitivity": self._sensitivity, "lag": self._lag}
         if self.analysis:
-            own |= ModelOperators(self.analysis, self._partial).table()
+            own |= ModelOperators(self.analysis, self.slope).table()
             own |= {
                 "dot": self._dot,
                 "jacobian": self._jacobian,
@@ -233,7 +232,7 @@ class Scope(Meaning):
             raise ShapeError("a model cannot refer to its own equilibrium")
         return self.analysis
 
-    def _partial(self, expr: Expr, x: Symbol) -> Expr:
+    def slope(self, expr: Expr, x: Symbol) -> Expr:
         """An endemic coordinate follows a parameter, by the implicit function theorem."""
         model = self.analysis.model if self.analysis else None
         if model and expr in model.states and x in model.parameters:
@@ -245,17 +244,8 @@ class Scope(Meaning):
         return partial(expr, x) + matrices.dot([partial(expr, star(state)) for state in model.states], shifts)
 
     def _diff(self, value: Value, x: Value, *more: Value) -> Value:
-        if isinstance(value, Unspecified) and (at_point := self._at_point(value, x)) is not None:
-            return self._diff(at_point, *more) if more else at_point
-        once = changed(value, lambda expr: self._partial(expr, symbol(x)))
+        once = changed(value, lambda expr: self.slope(expr, symbol(x)))
         return self._diff(once, *more) if more else once
-
-    def _at_point(self, value: Unspecified, x: Value) -> Expr | None:
-        """The derivative of f(S^*, 0) by I means that of f, taken there."""
-        states = self.vocabulary.states
-        if str(x) not in value.formal or any(y.name in states for y in symbols_of(value)):
-            return None
-        return value.fdiff(4 + value.formal.index(str(x)))
 
     def _lag(self, value: Value, delay: Value) -> Value:
         used = symbols_of(scalar(value)) | symbols_of(delay := scalar(delay))
@@ -277,7 +267,7 @@ class Scope(Meaning):
         return x
 
     def _sensitivity(self, value: Value, x: Value) -> Value:
-        return self._partial(scalar(value), symbol(x)) * symbol(x) / scalar(value)
+        return self.slope(scalar(value), symbol(x)) * symbol(x) / scalar(value)
 
     def _dot(self, value: Value) -> Value:
         return changed(value, lambda expr: rate_of(self._model_analysis().model, expr))

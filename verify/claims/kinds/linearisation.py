@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from verify.algebra import matrices
-from verify.algebra.calculus import substitute, symbols_of
+from verify.algebra.calculus import partial, parts, substitute, symbols_of
 from verify.algebra.compact import is_fraction
 from verify.algebra.conditions import ZERO, Compare, Condition, all_of
 from verify.algebra.matrices import Rows
@@ -68,6 +68,10 @@ def _leading(expr: Expr, x: Symbol, context: Context) -> Expr | None:
     """The leading coefficient; of a product, factor by factor, so that nothing is multiplied out."""
     if x not in symbols_of(expr):
         return expr
+    if delays := [part for part in parts(expr) if isinstance(part, exp) and x in symbols_of(part)]:
+        if any(1 in signs_of(partial(one.args[0], x), context.analysis.model.region) for one in delays):
+            raise UndeterminedError("write the quasi-polynomial with no growing exponential in it")
+        return _leading(substitute(expr, {one: substitute(one, {x: S.Zero}) for one in delays}), x, context)
     if expr.is_Mul and all(each := [_leading(factor, x, context) for factor in expr.args]):
         return Mul(*each)
     if is_wide(expr) and expr.is_Add:

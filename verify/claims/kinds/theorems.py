@@ -176,11 +176,17 @@ def _dulac(context: Context) -> Result:
 
 
 KINDS = {
-    "existence": Kind(judge=_existence, words=("none", "at least one", "exactly one"), rests_on=("rate",)),
-    "stability": Kind(judge=_stability, words=("locally stable", "globally stable", "unstable"), rests_on=("rate",)),
+    "existence": Kind(
+        judge=_existence, words=("none", "at least one", "exactly one", "exactly two", "persistent"), rests_on=("rate",)
+    ),
+    "stability": Kind(
+        judge=_stability,
+        words=("locally stable", "globally stable", "unstable", "stable without infection"),
+        rests_on=("rate",),
+    ),
     "bifurcation": Kind(
         judge=_bifurcation,
-        words=("forward", "backward"),
+        words=("forward", "backward", "hopf"),
         rests_on=("rate",),
     ),
     "invariant": Kind(judge=_invariant, rests_on=("rate",)),

@@ -12,10 +12,9 @@ from verify.claims.doubts import fairly_judged
 from verify.claims.groups import for_general_size
 from verify.claims.judging import FAULTS, KINDS, right_form, trees
 from verify.claims.ledger import Ledger
-from verify.claims.repair.amendments import amendment
 from verify.claims.repair.causes import Causes
-from verify.claims.repair.repairs import repair
-from verify.claims.results import Note, Query, Report, Result, Verdict
+from verify.claims.repair.explaining import explained
+from verify.claims.results import Note, Report, Result, Verdict
 from verify.dynamics.balance import negative_states, unbalanced_flows
 from verify.dynamics.model import Model
 from verify.notation.operators import scalar
@@ -88,41 +87,12 @@ def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Re
             result = replace(result, query=replace(result.query, finding=finding))
         if result.as_read.verdict.is_finding and not result.groups:
             yield replace(result, provisional=True)
-            result = _as_certain_as_its_causes(causes, result, _explained(causes, index, result.as_read))
+            result = explained(causes, index, result)
         elif result.verdict == Verdict.CONFIRMED:
-            result = replace(result, derived=right_form(context, result))
+            rests_on, survives = causes.beneath(index)
+            result = replace(result, derived=right_form(context, result), rests_on=rests_on, right_once_mended=survives)
         results.append(result)
         yield result
-
-
-def _explained(causes: Causes, index: int, result: Result) -> Result:
-    context = causes.ledger.context(index)
-    result = replace(result, derived=right_form(context, result))
-    follows_from, is_sound = causes.of(index, result)
-    in_words = KINDS[context.claim.kind].words or context.claim.iff
-    mended = None if is_sound or in_words else repair(context, result)
-    if not (mended or is_sound) and result.verdict == Verdict.REFUTED and (in_words or context.claim.is_theorem):
-        mended = amendment(context, result)
-    return replace(result, follows_from=follows_from, repair=mended)
-
-
-def _as_certain_as_its_causes(causes: Causes, result: Result, finding: Result) -> Result:
-    """What is right for someone who believes a queried formula falls only if that query does."""
-    queries = [causes.ledger.results[causes.position[root]].query for root in finding.follows_from]
-    if result.query:
-        return replace(result, query=replace(result.query, finding=finding), follows_from=finding.follows_from)
-    if not queries or not queries[0] or not all(queries):
-        return finding
-    return Result(
-        finding.claim,
-        Verdict.UNDECIDED,
-        f"it fails only through {' and '.join(finding.follows_from)}, whose reading is uncertain",
-        trees=finding.trees,
-        follows_from=finding.follows_from,
-        query=Query(queries[0].reading, finding),
-        file=finding.file,
-        line=finding.line,
-    )
 
 
 def abandoned(paper: Paper, index: int, reason: str) -> Result:

@@ -66,6 +66,7 @@ class Repair:
     marks: tuple[tuple[int, Span], ...] = ()  # which formula of the original, and the span of a node of its tree
     given: tuple[str, ...] = ()  # further hypotheses that mend a theorem, in plain syntax
     obligations: tuple[Obligation, ...] = ()
+    is_typo: bool = False  # a wrong sign or symbol, which shows at a glance
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,9 @@ class Result:
     derived: Formula | None = None
     repair: Repair | None = None
     follows_from: tuple[str, ...] = ()
+    rests_on: tuple[str, ...] = ()  # of a confirmed claim: the wrong formulas that it uses, as they are printed
+    right_once_mended: bool = False  # it is proved as it stands once `follows_from` or `rests_on` are corrected
+    remarks: tuple[str, ...] = ()  # prose: what else is true, each proved
     query: Query | None = None  # only if it is undecided
     file: str = ""
     line: int | None = None

@@ -42,6 +42,7 @@ def result_json(result: Result) -> dict[str, Any]:
         **_error(result),
         "query": result.query and {"reading": result.query.reading, **_error(result.query.finding)},
         "follows_from": list(result.follows_from),
+        "rests_on": list(result.rests_on),
         "directions": {d.name: {"verdict": str(d.verdict), "witness": _point(d.witness)} for d in result.directions},
         "grounds": {
             "methods": list(grounds.methods),
@@ -64,6 +65,7 @@ def _error(result: Result) -> dict[str, Any]:
         and {"printed": plain(evidence.printed), "true": plain(evidence.true), "of": evidence.subject or None},
         "repair": repair.printed if repair and not repair.given else None,
         "correction": repair and {"words": repair.words, "printed": repair.printed, "given": list(repair.given)},
+        "remarks": list(result.remarks),
     }
 
 

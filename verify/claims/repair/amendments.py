@@ -1,28 +1,24 @@
-"""The natural repairs of a false theorem. One is offered only if the theorem is then proved."""
+"""What is true in place of a false statement. Nothing is offered unless it is then proved."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import S
 
-from verify.algebra.calculus import KINKED, branches, parts, substitute
+from verify.algebra.calculus import size
 from verify.algebra.checker import truth
-from verify.algebra.compact import inequality, length
-from verify.algebra.conditions import Compare, Condition, all_of, comparisons, from_sympy, substituted
+from verify.algebra.compact import inequality
+from verify.algebra.conditions import Compare, Condition, comparisons, mentioned, negation, substituted
 from verify.algebra.decide import Effort, proves
 from verify.algebra.numbers import Evaluator
-from verify.algebra.signs import signs_of
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, KINDS, holds
 from verify.claims.kinds.theorems import words
+from verify.claims.repair.hypotheses import further_hypotheses, is_short
+from verify.claims.repair.witnesses import determinant_hypothesis, feasible_region
 from verify.claims.results import Repair, Result, Verdict
-from verify.dynamics.equilibria import disease_free
-from verify.dynamics.flows import flows
-from verify.dynamics.model import DISEASE_FREE, Model
-from verify.dynamics.nextgeneration import default_split
-from verify.dynamics.stability import at_threshold, centre_coefficient, criterion
 from verify.notation.operators import condition
 from verify.notation.parser import parse
 from verify.notation.printing import to_latex, to_plain
@@ -38,146 +34,185 @@ OPPOSITE = {
     "none": "at least one",
     "at least one": "none",
 }
-LONGEST_HYPOTHESIS = 70  # symbols
+Proposal = tuple[str, str | list[str], list[str]]  # in words, and as `printed` and `given`
 
 
-def amendment(context: Context, result: Result) -> Repair | None:
-    claim = context.claim
-    with suppress(*FAULTS):
-        if claim.iff:
-            return _of_equivalence(context, result)
-        for said, printed, given in _proposals(context, result):
-            if holds(context, Effort.QUICK, printed=printed, given=given):
-                return Repair(printed, said, given=tuple(given) if given != claim.given else ())
-    return None
+class Amendments:
+    """For a refuted statement in words, or an inequality. `earlier` are the results before it."""
 
-
-def _of_equivalence(context: Context, result: Result) -> Repair | None:
-    claim = context.claim
-    if claim.kind == "relation" and any(node.text == "hurwitz" for node in context.only().walk()):
-        right = [
-            plain(replace(c, left=context.compact(c.left)))
-            for c in comparisons(condition(context.value(context.only())))
+    def __init__(self, context: Context, result: Result, earlier: Sequence[Result], has_rival: bool) -> None:
+        self.context, self.result, self.has_rival = context, result, has_rival
+        self.claim = claim = context.claim
+        self.phrase = words(context) if KINDS[claim.kind].words else ""
+        self.mended_steps = [
+            one.repair
+            for one in earlier[-40:]
+            if claim.step_of and one.claim.step_of == claim.step_of and one.repair and one.repair.given
         ]
-        if holds(context, iff=right):
-            shown = ", ".join(f"${to_latex(parse(text, context.scope.vocabulary))}$" for text in right)
-            return Repair(claim.printed, f"the criterion should be {shown}", given=(*claim.given, *right))
-    if result.directions[0].verdict == Verdict.CONFIRMED:
-        return Repair(claim.printed, '"if and only if" should be "if"', given=(*claim.given, *claim.iff))
-    return None
 
+    def best(self) -> Repair | None:
+        with suppress(*FAULTS):
+            for said, printed, given in self._proposals():
+                if self._holds(printed=printed, given=given):
+                    return Repair(printed, said, given=tuple(given) if given != self.claim.given else ())
+        return None
 
-def _proposals(context: Context, result: Result) -> Iterator[tuple[str, str | list[str], list[str]]]:
-    claim = context.claim
-    changed = list(_changed_hypotheses(context))
-    yield from ((said, claim.printed, given) for said, given, strict in changed if strict)
-    phrase = words(context) if KINDS[claim.kind].words else ""
-    if phrase in OPPOSITE:
-        yield f'"{phrase}" should be "{OPPOSITE[phrase]}"', OPPOSITE[phrase], claim.given
-    for lead, hypothesis in islice(_further_hypotheses(context, phrase), 8):
-        if _excludes(context, hypothesis, result):
-            yield (
-                f"it holds under the further hypothesis {lead}${latex(hypothesis)}$",
-                claim.printed,
-                [*claim.given, plain(hypothesis)],
+    def remarks(self) -> Iterator[str]:
+        """What falls short of a correction, for a statement that has none."""
+        sources = self._the_opposite, self._exactly, self._under_the_proofs_conditions, self._the_right_criterion
+        for source in (*sources, self._weaker, self._special):
+            with suppress(*FAULTS):
+                yield from islice(source(), 1)
+
+    def _holds(self, **changes: object) -> bool:
+        return bool(holds(self.context, Effort.QUICK, **{"iff": [], **changes}))
+
+    def _shown(self, text: str) -> str:
+        return f"${to_latex(parse(text, self.context.scope.vocabulary))}$"
+
+    def _excludes(self, hypothesis: str) -> bool:
+        """Whether the counterexample is ruled out, without which no proof is worth trying."""
+        if self.result.directions and self.result.directions[0].witness is None:
+            return True
+        with suppress(*FAULTS):
+            stated = condition(self.context.read(hypothesis))
+            with suppress(KeyError):
+                return truth(stated, Evaluator(self.result.witness or {})) is not True
+            return True
+        return False
+
+    def _proposals(self) -> Iterator[Proposal]:
+        claim = self.claim
+        yield from self._criterion()
+        if claim.iff and self.result.directions[0].verdict == Verdict.CONFIRMED:
+            yield '"if and only if" should be "if"', claim.printed, [*claim.given, *claim.iff]
+        changed = [] if claim.scenario or claim.iff else list(self._changed_hypotheses())
+        yield from (proposal for proposal, strict in changed if strict)
+        if self.phrase in OPPOSITE and not (claim.iff or self.has_rival):
+            yield f'"{self.phrase}" should be "{OPPOSITE[self.phrase]}"', OPPOSITE[self.phrase], claim.given
+        if not claim.scenario:
+            lead = (
+                "in place of that condition, it holds when " if claim.iff else "it holds under the further hypothesis "
             )
-    if phrase in WEAKER and not claim.reading:
-        yield f'"{phrase}" should be "{WEAKER[phrase]}"', WEAKER[phrase], claim.given
-    yield from ((said, claim.printed, given) for said, given, strict in changed if not strict)
+            for said, hypotheses in islice(self._hypotheses(), 10):
+                if any(map(self._excludes, hypotheses)):
+                    yield lead + said, claim.printed, [*claim.given, *hypotheses]
+        if self.phrase in WEAKER and not (claim.reading or claim.iff):
+            yield f'"{self.phrase}" should be "{WEAKER[self.phrase]}"', WEAKER[self.phrase], claim.given
+        yield from (proposal for proposal, strict in changed if not strict and claim.is_theorem)
 
-
-def _changed_hypotheses(context: Context) -> Iterator[tuple[str, list[str], bool]]:
-    """Each inequality made strict, and each one reversed."""
-    given = context.claim.given
-    for k, text in enumerate(given):
-        node = parse(text, context.scope.vocabulary).bare
-        if node.shape == "relation" and node.text[0] in "<>" and len(node.children) == 2:
-            for operator in [node.text[0]] * (len(node.text) == 2) + [{"<": ">", ">": "<"}[node.text[0]]]:
-                new = Node("relation", operator, node.children)
-                said = f"${to_latex(node)}$ should be ${to_latex(new)}$"
-                yield (
-                    said,
-                    [*given[:k], to_plain(new, context.scope.vocabulary.names), *given[k + 1 :]],
-                    operator == node.text[0],
-                )
-
-
-def _excludes(context: Context, hypothesis: Condition, result: Result) -> bool:
-    """Whether the counterexample is ruled out, without which no proof is worth trying."""
-    with suppress(*FAULTS, KeyError):
-        return truth(condition(context.read(plain(hypothesis))), Evaluator(result.witness or {})) is not True
-    return False
-
-
-def _further_hypotheses(context: Context, phrase: str) -> Iterator[tuple[str, Condition]]:
-    model, at = context.analysis.model, context.claim.at
-    if not phrase:
-        return
-    if threshold := context.threshold:
-        dies_out = phrase == "none" or (
-            (at == DISEASE_FREE) == (phrase != "unstable") and context.claim.kind == "stability"
-        )
-        yield "", Compare(Symbol(threshold), "<" if dies_out else ">", S.One)
-    found: list[tuple[str, Condition]] = []
-    with suppress(*FAULTS):
-        backward = phrase in ("backward", "unstable")
-        found.append(
-            (
-                f"of a {'backward' if backward else 'forward'} bifurcation, " * (context.claim.kind != "bifurcation"),
-                inequality(at_threshold(model, centre_coefficient(model)) * (1 if backward else -1), model.region),
-            )
-        )
-    with suppress(*FAULTS):
-        found += [("", one) for one in _never_switches(model)]
-    with suppress(*FAULTS):
-        if (worst := _worst_case(model)) != model:
-            found.append(("", Compare(context.compact(default_split(worst).radius, False), "<", S.One)))
-    with suppress(*FAULTS):
-        if phrase == "locally stable":
-            region = context.region()
-            margins = [
-                m
-                for m in criterion(model, str(at), region).margins
-                if not proves(region, Compare(m, ">"), Effort.QUICK)
+    def _criterion(self) -> Iterator[Proposal]:
+        context, claim = self.context, self.claim
+        if claim.kind == "relation" and any(node.text == "hurwitz" for node in context.tree().walk()):
+            right = [
+                plain(replace(c, left=context.compact(c.left)))
+                for c in comparisons(condition(context.value(context.only())))
             ]
-            found += (
-                [("", all_of(inequality(m, model.region) for m in margins))]
-                if margins and sum(map(length, margins)) < 400
-                else []
-            )
-    found += [("", Compare(x, "=")) for x in model.parameters if x in model.may_be_zero]
-    yield from (
-        one for one in found if sum(length(c.left) + length(c.right) for c in comparisons(one[1])) <= LONGEST_HYPOTHESIS
-    )
+            *first, last = map(self._shown, sorted(right, key=lambda text: (len(text), text)))
+            said = f"the criterion should be {', '.join(first)}{' and ' * bool(first)}{last}"
+            yield said, claim.printed, [*claim.given * bool(claim.iff), *right]
 
+    def _changed_hypotheses(self) -> Iterator[tuple[Proposal, bool]]:
+        """Each inequality made strict, and each one reversed."""
+        given, vocabulary = self.claim.given, self.context.scope.vocabulary
+        for k, text in enumerate(given):
+            node = parse(text, vocabulary).bare
+            if node.shape == "relation" and node.text[0] in "<>" and len(node.children) == 2:
+                for operator in [node.text[0]] * (len(node.text) == 2) + [{"<": ">", ">": "<"}[node.text[0]]]:
+                    new = Node("relation", operator, node.children)
+                    said = f"the hypothesis ${to_latex(node)}$ should be ${to_latex(new)}$"
+                    mended = [*given[:k], to_plain(new, vocabulary.names), *given[k + 1 :]]
+                    yield (said, self.claim.printed, mended), operator == node.text[0]
 
-def _never_switches(model: Model) -> Iterator[Condition]:
-    """That the first regime of a piecewise model holds even if a state takes the whole population."""
-    for kink in (part for part in parts(*model.rates) if isinstance(part, KINKED)):
-        whole = dict.fromkeys(model.states, disease_free(model).of(Add(*model.states)))
-        bounds = (substituted(c, whole) for c in comparisons(from_sympy(branches(kink)[0][1])))
-        yield all_of(c for c in bounds if not proves(model.region, c, Effort.QUICK))
+    def _hypotheses(self) -> Iterator[tuple[str, list[str]]]:
+        """The paper's own come first."""
+        for stated, hypothesis in self._of_the_proof():
+            yield f"of its own proof, {self._throughout(stated, hypothesis)}", [plain(hypothesis)]
+        if not self.phrase and not self.claim.at and (bounds := feasible_region(self.context)):
+            yield "that the state lies in the paper's feasible region", bounds
+        if self.has_rival and self.phrase == "locally stable":
+            text, shown = determinant_hypothesis(self.context)
+            yield f"that ${shown}$ at the equilibrium", [text]
+        if self.phrase or (self.claim.kind == "derivative" and self.claim.step_of):
+            found = further_hypotheses(self.context, self.phrase)
+            yield from ((f"{lead}${latex(one)}$", [plain(one)]) for lead, one in found)
 
+    def _of_the_proof(self) -> Iterator[tuple[str, Condition]]:
+        """What its proof assumes and the theorem does not. A condition on the state must hold at every state."""
+        context, model = self.context, self.context.analysis.model
+        steps = (step for step in context.paper.claims if step.step_of == self.claim.id and not step.at)
+        texts = dict.fromkeys(text for step in steps for text in (*step.given, *step.iff))
+        for text in (text for text in texts if text not in (*self.claim.given, *self.claim.iff)):
+            with suppress(*FAULTS):
+                stated = condition(context.scope.read(text))
+                hardest = substituted(stated, dict.fromkeys(model.states, S.Zero))
+                if not mentioned(hardest) <= set(model.parameters) or proves(model.region, hardest, Effort.QUICK):
+                    continue
+                if hardest == stated or proves(model.region.where(hardest), stated, Effort.QUICK):
+                    yield text, hardest
 
-def _worst_case(model: Model) -> Model:
-    """The model with nothing that saturates: no brake on a gain of the infected, and no loss but the linear ones."""
-    states = frozenset(model.states)
+    def _throughout(self, stated: str, hypothesis: Condition) -> str:
+        on_states = condition(self.context.scope.read(stated)) != hypothesis
+        return self._shown(stated) + f" at every state, that is ${latex(hypothesis)}$" * on_states
 
-    def unsaturated(flow: Expr) -> Expr:
-        if flow.could_extract_minus_sign():
-            return (
-                flow
-                if set(Mul.make_args(flow)) & states
-                and len([f for f in Mul.make_args(flow) if model.states_in(f)]) == 1
-                else S.Zero
-            )
-        brakes = [
-            f
-            for f in Mul.make_args(flow)
-            if f.is_Pow and f.exp.is_negative and substitute(f.base, dict.fromkeys(states, S.Zero)) != 0
-        ]
-        return flow / Mul(*(f for f in brakes if model.states_in(f) and f.base.as_coeff_Add()[0] == 1))
+    def _inequality(self) -> Compare | None:
+        """What a claim says, if that is one inequality."""
+        context, claim = self.context, self.claim
+        if claim.kind == "relation" and len(claim.formulas) == 1:
+            goal = condition(context.value(context.only()))
+            return goal if isinstance(goal, Compare) and goal.operator[0] in "<>" else None
+        return None
 
-    rates = {x: Add(*map(unsaturated, flows(model.rate[x], states))) for x in model.infected}
-    same = all(signs_of(rate - model.rate[x], model.region) == {0} for x, rate in rates.items())
-    return model if same else replace(model.with_rates(rates), new_infections=None)
+    def _exactly(self) -> Iterator[str]:
+        """In place of a wrong condition, the inequality itself without what cancels."""
+        goal, model = self._inequality() if self.claim.iff else None, self.context.analysis.model
+        if goal and size(goal.difference) < 600:
+            short = inequality(goal.difference * (1 if goal.operator[0] == ">" else -1), model.region)
+            short = replace(short, operator=">" + goal.operator[1:])
+            if short.left == 0 and short.right in model.may_be_zero:
+                short = Compare(short.right, "=")
+            if is_short(short) and self._holds(iff=[plain(short)]):
+                yield f"the inequality holds {'only' if short.operator == '=' else 'exactly'} when ${latex(short)}$"
+
+    def _weaker(self) -> Iterator[str]:
+        """Where the words are a reading, others cannot be put in their place, but may be true."""
+        if self.phrase in WEAKER and self.claim.reading and self._holds(printed=WEAKER[self.phrase]):
+            yield f'"{WEAKER[self.phrase]}" is proved in place of "{self.phrase}"'
+
+    def _the_opposite(self) -> Iterator[str]:
+        goal = self._inequality() if self.claim.scenario else None
+        if goal and proves(self.result.obligations[0].region, negation(goal), Effort.QUICK):
+            node = self.context.only().bare
+            opposite = to_latex(replace(node, text=next(comparisons(negation(goal))).operator))
+            strict = to_latex(replace(node, text=">" if node.text[0] == "<" else "<"))
+            if self._holds(printed=f"${strict}$"):
+                opposite = strict
+            unfixed = set(self.context.analysis.model.parameters) & mentioned(goal)
+            unfixed -= self.context.paper.values(self.claim.scenario, self.context.analysis.model).keys()
+            yield f"${opposite}$ " + ("throughout that range" if unfixed else "at these values")
+
+    def _under_the_proofs_conditions(self) -> Iterator[str]:
+        for stated, hypothesis in self._of_the_proof():
+            if self._excludes(plain(hypothesis)):
+                said = (
+                    f"the proof assumes {self._throughout(stated, hypothesis)}. The theorem omits this, and the "
+                    "counterexample violates it. With it, "
+                )
+                given, weaker = [*self.claim.given, plain(hypothesis)], WEAKER.get(self.phrase)
+                if weaker and self._holds(printed=weaker, given=given):
+                    yield f'{said}"{weaker}" is proved; "{self.phrase}" was neither proved nor refuted'
+                yield f"{said}the theorem was neither proved nor refuted"
+
+    def _the_right_criterion(self) -> Iterator[str]:
+        """A step that checks a misquoted criterion may well pass the right one."""
+        for step in self.mended_steps if self.claim.kind == "relation" else ():
+            if step.words.startswith("the criterion") and self._holds(printed=list(step.given)):
+                yield f"the corrected criterion is met: {self._shown(max(step.given, key=len))}"
+
+    def _special(self) -> Iterator[str]:
+        model = self.context.analysis.model
+        for x in (
+            x for x in model.parameters if x in model.may_be_zero and not (self.claim.iff or self.claim.scenario)
+        ):
+            if self._excludes(f"{x} = 0") and self._holds(given=[*self.claim.given, f"{x} = 0"]):
+                yield f"the statement is proved in the special case ${latex(x)} = 0$"

@@ -20,6 +20,7 @@ from verify.dynamics.model import DISEASE_FREE
 from verify.dynamics.nextgeneration import default_split
 from verify.notation.printing import to_plain
 from verify.notation.tree import Node
+from verify.papers.schema import Claim
 from verify.papers.scope import UndefinedNameError
 
 SUSPECTS = 8  # earlier errors tried for each claim, the nearest first
@@ -38,18 +39,48 @@ class Causes:
         self._errors: dict[tuple[str, str], list[int]] = {}
         self._undefined: dict[str, int] = {}
 
-    def of(self, index: int, result: Result) -> tuple[tuple[str, ...], bool]:
-        """The ids of the root causes, and whether the formula itself is right once they are mended."""
+    def of(self, index: int, result: Result, has_rival: bool = False) -> tuple[tuple[str, ...], bool]:
+        """The ids of the root causes, and whether the formula itself is right once they are mended.
+
+        `has_rival` says that beside the unstable equilibrium of the witness there is a stable one.
+        """
         self._catch_up(index)
         context, results = self.ledger.context(index), self.ledger.results
         found = self._by_names(index, result)
         sound = bool(found)
         if not found and result.verdict == Verdict.REFUTED:
-            found = self._by_links(context) or self._repeated(context, result) or self._copied(context)
+            found = self._same_line(context) or self._not_unique(context, has_rival)
+            found = found or self._by_links(context) or self._repeated(context, result) or self._copied(context)
         elif not found and (name := _undefined_name(result)) in self._undefined:
             found = [self._undefined[name]]
         roots = {self.position[root] for j in found for root in results[j].follows_from or (results[j].id,)}
         return tuple(results[j].id for j in sorted(roots)), sound
+
+    def beneath(self, index: int) -> tuple[tuple[str, ...], bool]:
+        """For a confirmed claim, the wrong formulas that it uses, and whether it is proved with the right ones too."""
+        results = self.ledger.results
+        if not any(results[j].verdict.is_finding for j in self.ledger.binders[index].values()):
+            return (), False
+        wrong = [j for j in sorted(self.ledger.uses(index)) if results[j].verdict.is_finding]
+        right = self._corrected(wrong)
+        survives = 0 < len(wrong) == len(right) and holds(self.ledger.correcting(right).context(index), Effort.QUICK)
+        return tuple(results[j].id for j in wrong), bool(survives)
+
+    def _corrected(self, wrong: Sequence[int]) -> dict[int, str | list[str]]:
+        results = {j: self.ledger.results[j].as_read for j in wrong}
+        right: dict[int, str | list[str]] = {j: form.text for j in wrong if (form := results[j].derived)}
+        return right | {j: edit.printed for j in wrong if (edit := results[j].repair) and not edit.given}
+
+    def _same_line(self, context: Context) -> list[int]:
+        """The same printed line has failed under another of the paper's models."""
+        claim, claims = context.claim, self.ledger.paper.claims
+        others = (found for (_, kind), found in self._errors.items() if kind == claim.kind)
+        return [j for found in others for j in found[-SUSPECTS:] if is_same_line(claims[j], claim)][:1]
+
+    def _not_unique(self, context: Context, has_rival: bool) -> list[int]:
+        """It speaks of "the" endemic equilibrium, because an earlier claim says that there is just one."""
+        earlier = self._errors.get((context.analysis.model.name, "existence"), []) if has_rival else []
+        return [j for j in earlier if "two" in self.ledger.results[j].as_read.reason.split()][-1:]
 
     def _catch_up(self, index: int) -> None:
         for j in range(self._seen, index):
@@ -79,12 +110,17 @@ class Causes:
                 if "itself ill-formed" in result.reason
                 else []
             )
-        right: dict[int, str | list[str]] = {j: form.text for j in wrong if (form := results[j].derived)}
-        right |= {j: mended.printed for j in wrong if (mended := results[j].repair)}
-        return _fewest(
-            list(right),
-            lambda chosen: bool(holds(self.ledger.correcting({j: right[j] for j in chosen}).context(index))),
-        )
+        right, claim = self._corrected(wrong), result.claim
+
+        def explains(chosen: Sequence[int]) -> bool:
+            context = self.ledger.correcting({j: right[j] for j in chosen}).context(index)
+            if claim.iff and not holds(context, Effort.QUICK, given=[*claim.given, *claim.iff], iff=[]):
+                return False
+            return bool(holds(context))
+
+        if len(right) > 2 and KINDS[claim.kind].words:  # each proof is long, and all will be corrected anyway
+            return list(right) if explains(list(right)) else []
+        return _fewest(list(right), explains)
 
     def _by_links(self, context: Context) -> list[int]:
         """It is right for someone who believes the earlier formulas."""
@@ -148,6 +184,16 @@ class Causes:
             return bool(holds(context, Effort.QUICK, printed=to_plain(edited, names)))
 
         return _fewest(list(right), explains)
+
+
+def is_same_line(one: Claim, other: Claim) -> bool:
+    """Whether two claims judge one printed formula, under two models or as two quantities."""
+    keys = ("kind", "printed", "where", "label", "at", "compare", "power", "given")
+    return (
+        bool(one.where)
+        and all(getattr(one, key) == getattr(other, key) for key in keys)
+        and ((one.model != other.model and one.of == other.of) or (one.label is not None and one.of != other.of))
+    )
 
 
 def _fewest(causes: list[int], explains: Callable[[Sequence[int]], bool]) -> list[int]:

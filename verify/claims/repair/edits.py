@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations, combinations_with_replacement
+from itertools import pairwise
 
-from verify.claims.repair.estimates import MP, Number, close, fingerprint
+from verify.claims.repair.estimates import MP, Number, close
+from verify.claims.repair.pool import ONE, Pool
 from verify.notation.parser import is_latex
 from verify.notation.printing import to_latex, to_plain
 from verify.notation.tree import Node, Span
 
 Path = Sequence[Node]
-SMALL = [Node("number", str(n)) for n in (2, 3, 4, 5, 6)]
-ONE = Node("number", "1")
+TYPO = 1.5  # the greatest cost of a wrong sign, symbol or exponent
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth")
 
 
 @dataclass(frozen=True)
@@ -35,34 +36,14 @@ def applied(text: str, splices: Sequence[tuple[Span, str]]) -> str:
     return text
 
 
+def are_compatible(edits: Sequence[Edit]) -> bool:
+    """Whether no two touch the same text."""
+    spans = sorted((edit.index, span) for edit in edits for span, _ in edit.splices)
+    return all(i != j or (a[1] <= b[0] and a != b) for (i, a), (j, b) in pairwise(spans))
+
+
 def shown(node: Node) -> str:
     return f"${to_latex(node)}$"
-
-
-class Pool:
-    """The pieces that a slip may have lost, looked up by value."""
-
-    def __init__(self, names: list[tuple[Node, Number]], others: list[tuple[Node, Number]]) -> None:
-        self.names = names
-        self._by_value: dict[str, list[tuple[Node, Number]]] = {}
-        factors = [(node, MP.mpf(node.text)) for node in SMALL] + names
-        few = names[:40]
-        pairs = combinations_with_replacement(factors[: len(SMALL) + len(few)], 2)
-        products = [(Node("product", "", (a, b)), x * y) for (a, x), (b, y) in pairs if b.shape != "number"]
-        doubled = [
-            (Node("product", "", (SMALL[0], *node.children)), 2 * x)
-            for node, x in products
-            if node.children[0].shape != "number"
-        ]
-        sums = [
-            (Node("sum", "", (a, Node("signed", "+", (b,)))), x + y)
-            for (a, x), (b, y) in combinations([(ONE, MP.one), *few], 2)
-        ]
-        for node, value in ((ONE, MP.one), *factors, *others, *products, *sums, *doubled):
-            self._by_value.setdefault(fingerprint(value), []).append((node, value))
-
-    def find(self, value: Number) -> Node | None:
-        return next((node for node, own in self._by_value.get(fingerprint(value), ()) if close(own, value)), None)
 
 
 class Editor:
@@ -157,14 +138,18 @@ class Editor:
         leads = len(path) < 2 or path[-2].shape != "sum" or path[-2].children[0] is node
         if node.shape != "signed":
             inner = f"({self.source(node)})" if node.shape == "sum" else self.source(node)
+            span, new = self.put(path, f"-{inner}")
+            if new == f"-{self.source(node)}":  # which leaves the term itself free for another edit
+                span, new = (span[0], span[0]), "-"
             return self.edit(
-                1 + (node.shape == "sum") / 2,
-                f"{shown(node)} should have a minus sign",
-                node,
-                self.put(path, f"-{inner}"),
+                1 + (node.shape == "sum") / 2, f"{shown(node)} should have a minus sign", node, (span, new)
             )
         sign = "+" if node.text == "-" else "-"
         words = f"the sign of {shown(node.children[0])} should be ${sign}$"
+        if leads and sign == "+" and len(path) > 2 and path[-3].text == "frac" and _size(path[-3]) < 1.6:
+            words = f"the minus sign in {shown(path[-3])} should not be there"
+        elif node.children[0].shape == "number":
+            words = f"{shown(node)} should be {shown(replace(node, text=sign))}"
         new = ("" if sign == "+" else "-") if leads else f"{sign} "
         return self.edit(0.9, words, node, ((node.span[0], node.children[0].span[0]), new))
 
@@ -186,9 +171,10 @@ class Editor:
         k = next((k for k, kid in enumerate(kids) if kid is node), 0)
         if parent.shape == "sum" and abs(need) < 1e-25 * abs(value):
             end = node.span[1] if k else (kids[1].children[0] if kids[1].text == "+" else kids[1]).span[0]
+            within = f" in {shown(parent)}" if node.shape == "number" and _size(parent) < 0.65 else ""
             yield self.edit(
                 1.9 + _size(node),
-                f"the term {shown(node)} should not be there",
+                f"the term {shown(node)}{within} should not be there",
                 node,
                 ((kids[k - 1].span[1] if k else node.span[0], end), ""),
             )
@@ -196,6 +182,8 @@ class Editor:
             return
         words = f"the factor {shown(node)} should not be there"
         if parent.shape == "product":
+            if node.shape == "number" and len(kids) == 2 and _size(parent) < 0.25:
+                words = f"{shown(parent)} should be {shown(kids[1 - k])}"
             span = (kids[k - 1].span[1], node.span[1]) if k else (node.span[0], kids[1].span[0])
             yield self.edit(1.7 + _size(node), words, node, (span, ""))
         elif parent.shape == "quotient" and k and kids[0].bare == ONE and len(path) > 2 and path[-3].shape == "product":
@@ -255,4 +243,8 @@ def _place(path: Path) -> str:
     above = next((k for k in range(len(path) - 2, -1, -1) if path[k].shape != "group"), None)
     if above is not None and path[above].shape == "quotient":
         return "the numerator" if path[above].children[0] is path[above + 1] else "the denominator"
-    return shown(node) if _size(node) < 0.65 else "the formula" if above is None else "the marked part"
+    if _size(node) < 0.65 or above is None:
+        return shown(node) if _size(node) < 0.65 else "the formula"
+    terms = path[0].children if path[0].shape == "sum" and all(p.shape == "signed" for p in path[1:-1]) else ()
+    named = (f"the {word} term" for word, term in zip(ORDINALS, terms, strict=False) if term is path[1])
+    return next(named, "the marked part")

@@ -5,9 +5,10 @@ This only proposes edits: each is then proved.
 
 import random
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from math import isqrt
+from copy import copy
+from math import isqrt, prod
 from typing import Any
 
 from flint import fmpq
@@ -36,10 +37,6 @@ def close(a: Number, b: Number) -> bool:
     return scale < 1e-35 or (abs(x - y) <= 1e-12 * scale and bool(abs(a - b) <= 1e-25 * scale))
 
 
-def fingerprint(value: Number) -> str:
-    return f"{float(abs(value)):.10e}"
-
-
 def generic_point(region: Region, symbols: list[Symbol], seed: int) -> Point | None:
     """A point that satisfies the region's equations, and at which no two different formulas agree by chance."""
     rng = random.Random(seed)
@@ -52,11 +49,24 @@ def generic_point(region: Region, symbols: list[Symbol], seed: int) -> Point | N
 
 
 class Estimates:
-    def __init__(self, context: Context, point: Point, index: int, entry: tuple[int, int] | None) -> None:
-        """With `entry`, a matrix stands for that entry of it."""
-        self.context, self.index, self.entry = context, index, entry
+    def __init__(self, context: Context, point: Point) -> None:
+        self.context, self.index = context, 0
+        self.entry: tuple[int, int] | None = None
+        self.renamed: Mapping[str, Number] = {}
         self.exact = Evaluator(point, 200)
         self._leaves: dict[Node, Number] = {}
+        self._floats: dict[str, complex] = {}
+
+    def within(self, index: int, entry: tuple[int, int] | None) -> "Estimates":
+        """For that formula of the claim. With `entry`, a matrix stands for that entry of it."""
+        other = copy(self)
+        other.index, other.entry = index, entry
+        return other
+
+    def renaming(self, name: str, value: Number) -> "Estimates":
+        other = copy(self)
+        other.renamed = {**self.renamed, name: value}
+        return other
 
     def of(self, expr: Expr) -> Number:
         value = self.exact(expr)
@@ -73,20 +83,40 @@ class Estimates:
             node.children if node.text in ("min", "max") or (node.text in FUNCTIONS and len(node.children) == 1) else ()
         )
 
-    def values(self, node: Node, renamed: Mapping[str, Number] | None = None) -> dict[int, Number]:
+    def values(self, node: Node) -> dict[int, Number]:
         """The value of each part, by the identity of its node."""
         found: dict[int, Number] = {}
 
         def visit(part: Node) -> Number:
             kids = self.parts(part)
-            if renamed and part.shape == "name" and part.text in renamed:
-                found[id(part)] = renamed[part.text]
+            if part.shape == "name" and part.text in self.renamed:
+                found[id(part)] = self.renamed[part.text]
             else:
                 found[id(part)] = self._combine(part, [visit(kid) for kid in kids]) if kids else self._leaf(part)
             return found[id(part)]
 
         visit(node)
         return found
+
+    def is_near(self, node: Node, targets: Sequence[Number]) -> bool:
+        """A first look in floats, which spares most guesses the long numbers."""
+
+        def rough(part: Node) -> complex:
+            match part.shape:
+                case "name" if part.text in self.renamed:
+                    return complex(self.renamed[part.text])
+                case "name" | "number" | "call" | "matrix":
+                    if part.children or part.text not in self._floats:
+                        self._floats[part.text] = complex(self.values(part)[id(part)])
+                    return self._floats[part.text]
+                case "sum":
+                    return sum(map(rough, part.children))
+                case "product":
+                    return prod(map(rough, part.children))
+            return complex(self._combine(part, list(map(rough, part.children))))
+
+        value = rough(node)
+        return any(abs(value - target) <= 1e-6 * abs(target) + 1e-9 for target in map(complex, targets))
 
     def _leaf(self, node: Node) -> Number:
         if node not in self._leaves:

@@ -2,25 +2,27 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import combinations_with_replacement, pairwise
+from itertools import combinations_with_replacement, islice, pairwise
+from math import prod
 
-from verify.claims.context import Context
 from verify.claims.judging import FAULTS
-from verify.claims.repair.edits import ONE, Edit, Editor, applied, shown
-from verify.claims.repair.estimates import MP, Estimates, Number, close
-from verify.notation.parser import is_latex, parse
+from verify.claims.repair.edits import Edit, Editor, applied, shown
+from verify.claims.repair.estimates import Estimates, Number, close
+from verify.claims.repair.pool import ONE
+from verify.notation.parser import parse
 from verify.notation.tree import Node
 
 
 def bracketings(editor: Editor, node: Node, values: dict[int, Number], need: Number) -> Iterator[Edit]:
     """A pair of brackets that opens before one factor of a sum and closes after a later one."""
     terms = [_factors(term, values) for term in (node.children if node.shape == "sum" else [node])]
+    values, need = {id(part): complex(values[id(part)]) for part in node.walk() if id(part) in values}, complex(need)
     places = [(i, k) for i, (_, factors) in enumerate(terms) for k in range(len(factors))]
 
     for (i, k), (j, m) in combinations_with_replacement(places if len(places) < 40 else [], 2):
         (sign, opening), (last_sign, closing) = terms[i], terms[j]
         last = closing[m][0]
-        outside = MP.fsum(s * _run(values, factors) for s, factors in (*terms[:i], *terms[j + 1 :]))
+        outside = sum(s * _run(values, factors) for s, factors in (*terms[:i], *terms[j + 1 :]))
         for end in (last, last.children[0]) if last.shape == "power" and id(last.children[0]) in values else (last,):
             head = [(opening[k][0], 1), *opening[k + 1 :]]
             tail = [*(head[: m - k] if i == j else closing[:m]), (end, closing[m][1] if (i, k) != (j, m) else 1)]
@@ -28,32 +30,39 @@ def bracketings(editor: Editor, node: Node, values: dict[int, Number], need: Num
                 _run(values, tail)
                 if i == j
                 else _run(values, head)
-                + MP.fsum(s * _run(values, f) for s, f in terms[i + 1 : j])
+                + sum(s * _run(values, f) for s, f in terms[i + 1 : j])
                 + last_sign * _run(values, tail)
             )
             inside = inside if end is last else inside ** values[id(last.children[1])]
-            if inside and close(
-                outside + sign * _run(values, opening[:k]) * inside ** opening[k][1] * _run(values, closing[m + 1 :]),
-                need,
-            ):
+            if not inside:
+                continue
+            whole = outside + sign * _run(values, opening[:k]) * inside ** opening[k][1] * _run(
+                values, closing[m + 1 :]
+            )
+            if abs(whole - need) <= 1e-10 * max(abs(need), abs(outside)):
                 start, stop = opening[k][0].span[0], end.span[1]
                 words = f"brackets are missing from {shown(opening[k][0])} to {shown(end)}"
                 yield editor.edit(1.6, words, node, ((start, start), "("), ((stop, stop), ")"))
 
 
-def unbracketings(context: Context, editor: Editor, estimates: Estimates, node: Node, target: Number) -> Iterator[Edit]:
-    start, source = node.span[0], editor.source(node)
-    for group in [part for part in node.walk() if part.shape == "group" and part.text and part.children[0].children][
-        :16
-    ]:
+def unbracketings(editor: Editor, estimates: Estimates, term: Node, need: Number) -> Iterator[Edit]:
+    """Brackets in a term, which is read again without them. Those within other brackets belong to an inner term."""
+    start, source = term.span[0], editor.source(term)
+    for group in islice(_outer_groups(term), 8):
         inner = editor.source(group.children[0])
         text = applied(source, [((group.span[0] - start, group.span[1] - start), inner)])
         with suppress(*FAULTS):
-            tree = parse(f"${text}$" if is_latex(editor.text) else text, context.scope.vocabulary)
-            if close(estimates.values(tree)[id(tree)], target):
-                yield editor.edit(
-                    1.6, f"the brackets in {shown(group)} should not be there", group, (group.span, inner)
-                )
+            tree = parse(f"${text}$" if editor.latex else text, estimates.context.scope.vocabulary)
+            if close(estimates.values(tree)[id(tree)], need):
+                words = f"the brackets in {shown(group)} should not be there"
+                yield editor.edit(1.6, words, group, (group.span, inner))
+
+
+def _outer_groups(node: Node) -> Iterator[Node]:
+    if node.shape == "group":
+        yield from [node] * bool(node.text and node.children[0].children)
+    elif node.shape in ("signed", "product", "quotient", "power"):
+        yield from (group for child in node.children for group in _outer_groups(child))
 
 
 def joinings(editor: Editor, node: Node, values: dict[int, Number], need: Number) -> Iterator[Edit]:
@@ -79,7 +88,7 @@ def joinings(editor: Editor, node: Node, values: dict[int, Number], need: Number
 
 
 def _run(values: dict[int, Number], factors: list[tuple[Node, int]]) -> Number:
-    return MP.fprod(values[id(factor)] ** power for factor, power in factors)
+    return prod(values[id(factor)] ** power for factor, power in factors)
 
 
 def _factors(term: Node, values: dict[int, Number]) -> tuple[int, list[tuple[Node, int]]]:

@@ -1,7 +1,7 @@
 """A paper's claims in order, each in the light of those before it."""
 
 import sys
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -62,7 +62,12 @@ def check_claims(paper: Paper, only: Collection[str] | None = None, done: Sequen
     return (result for result in check_in_steps(paper, only, done) if not result.provisional)
 
 
-def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Result]) -> Iterator[Result]:
+def check_in_steps(
+    paper: Paper,
+    only: Collection[str] | None,
+    done: Sequence[Result],
+    judged: Callable[[Ledger, int], Result] = fairly_judged,
+) -> Iterator[Result]:
     """A result for each claim after those that are `done`. A finding or query comes first as a provisional one, with
     just its verdict, which so survives if the search for its right form, cause and repair has to be stopped.
 
@@ -79,7 +84,7 @@ def check_in_steps(paper: Paper, only: Collection[str] | None, done: Sequence[Re
         result = (
             Result(claim, Verdict.UNDECIDED, "it was not selected")
             if passed_over
-            else for_general_size(paper, index, fairly_judged(causes.ledger, index))
+            else for_general_size(paper, index, judged(causes.ledger, index))
         )
         result = _placed(paper, index, replace(result, trees=trees(context)))
         if result.query:

@@ -32,7 +32,7 @@ from verify.running.task import Task
 from verify.running.tasks import Call, Check, Derive, Selection
 
 T = TypeVar("T", bound=Task)
-Format = Literal["markdown", "latex", "html", "pytest"]
+Format = Literal["markdown", "latex", "html", "pdf", "pytest"]
 Formula: TypeAlias = str | Expr
 Name: TypeAlias = str | Expr
 

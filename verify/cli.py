@@ -37,6 +37,7 @@ class ReportFormat(StrEnum):
     markdown = "markdown"
     latex = "latex"
     html = "html"
+    pdf = "pdf"
     pytest = "pytest"
 
 
@@ -106,6 +107,7 @@ def check(
         list[str] | None, Option("--kind", metavar="KIND", help="Only claims of this kind. May be repeated.")
     ] = None,
     explain: Annotated[str | None, Option(metavar="ID", help="Show the full derivation of this claim.")] = None,
+    diff: Annotated[bool, Option("--diff", help="Print the proved repairs as a patch for a manuscript.")] = False,
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Write each paper's JSON here as it finishes, and a summary.")
     ] = None,
@@ -124,6 +126,8 @@ def check(
         raise BadParameter("it needs --out, the folder of the run to resume", param_hint="--resume")
     if explain is not None and (out or not as_text):
         raise BadParameter("it prints text, so it cannot go with --out or another --format", param_hint="--explain")
+    if diff and (out or not as_text or explain is not None):
+        raise BadParameter("it prints a patch, so it cannot go with --out, --explain or --format", param_hint="--diff")
     with _running():
         from verify.running import commands
         from verify.running.batch import Plan
@@ -133,7 +137,7 @@ def check(
         formats = ("json",) if out or not as_text else ()
         limits = Limits(seconds or DEFAULT.seconds, megabytes)
         plan = Plan(formats, selection, limits, out, resume, jobs, cluster, rationed=seconds is None)
-        raise Exit(commands.check(paths or [], plan, str(format), explain is not None))
+        raise Exit(commands.check(paths or [], plan, "diff" if diff else str(format), explain is not None))
 
 
 @app.command()

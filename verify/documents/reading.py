@@ -11,7 +11,8 @@ from verify.documents.latex.sources import TEX_SUFFIXES
 from verify.documents.markup import jats, word
 
 XML_SUFFIXES = (".xml", ".nxml")  # JATS, if `is_jats`
-SUFFIXES = (*TEX_SUFFIXES, ".md", ".markdown", ".rmd", ".qmd", ".txt", ".pdf", ".docx", *XML_SUFFIXES)
+TEXT_SUFFIXES = (*TEX_SUFFIXES, ".md", ".markdown", ".rmd", ".qmd", ".txt")
+SUFFIXES = (*TEXT_SUFFIXES, ".pdf", ".docx", *XML_SUFFIXES)
 JATS_ROOTS = ("article", "OAI-PMH", "pmc-articleset")
 
 

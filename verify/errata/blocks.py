@@ -75,6 +75,13 @@ class Figure:
 
 
 @dataclass(frozen=True)
+class Clipping:
+    label: str
+    data: str  # a PNG in base 64
+    width: int  # in points
+
+
+@dataclass(frozen=True)
 class Entry:
     title: Line
     blocks: tuple["Block", ...]
@@ -82,7 +89,7 @@ class Entry:
     anchor: str = ""
 
 
-Block = Paragraph | Display | Verbatim | Bullets | Table | Figure | Entry
+Block = Paragraph | Display | Verbatim | Bullets | Table | Figure | Clipping | Entry
 
 
 @dataclass(frozen=True)

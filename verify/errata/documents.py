@@ -1,4 +1,4 @@
-"""Reports as files. `format` is markdown, latex, html or pytest; a result maps relative paths to contents."""
+"""Reports as files. `format` is markdown, latex, html, pdf or pytest; a result maps relative paths to contents."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,6 +10,8 @@ from verify.errata.erratum import erratum
 from verify.errata.figures.drawing import figures
 from verify.errata.formats import EXTENSIONS, written
 from verify.errata.index import index, index_entry
+from verify.errata.marking import marked_copy
+from verify.errata.pages import with_clippings
 
 __all__ = ["index_entry", "render", "render_index", "render_paper"]
 
@@ -28,7 +30,10 @@ def render_paper(report: Report, format: str, name: str) -> dict[str, bytes]:
         from verify.errata.regression.export import regression_tests
 
         return {f"test_{name}.py": regression_tests(report).encode()}
+    if format == "pdf":
+        return {f"{name}-marked.pdf": marked_copy(report, erratum(report, {}, ()))}
     document = erratum(report, *figures(report, name, "pdf" if format == "latex" else "svg"))
+    document = with_clippings(document, report) if format == "html" else document
     pictures = {f"figures/{figure.file}": figure.data for figure in document.figures()}
     return {f"{name}.{EXTENSIONS[format]}": written(document, format, INDEXES[format]).encode()} | pictures
 

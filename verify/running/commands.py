@@ -13,6 +13,7 @@ from verify.papers.schema import Kind
 from verify.running.batch import Batch, Outcome, Plan
 from verify.running.display import Terminal, closing_line, complain, summary_line, with_progress
 from verify.running.limits import Limits
+from verify.running.patching import patch
 from verify.running.publishing import as_json
 from verify.running.sarif import sarif
 from verify.running.sources import draft, load, source_of
@@ -24,7 +25,7 @@ FINDING, UNUSABLE = 1, 2
 
 
 def check(paths: Sequence[Path], plan: Plan, format: str, explain: bool) -> int:
-    as_text = format == "text"
+    as_text = format in ("text", "diff")
     for kind in plan.selection.kinds:
         if kind not in get_args(Kind):
             raise InputError(f"unknown kind {kind!r}{suggestion(kind, get_args(Kind))}")
@@ -32,6 +33,8 @@ def check(paths: Sequence[Path], plan: Plan, format: str, explain: bool) -> int:
     if not as_text:
         outcomes = list(with_progress(batch))
         batch.write_index(outcomes)
+    elif format == "diff":
+        outcomes = _patches(batch)
     else:
         outcomes = _summarised(batch) if plan.out else _findings(batch, explain)
     records = [outcome.record for outcome in outcomes if outcome.record]
@@ -94,6 +97,22 @@ def _findings(batch: Batch, explain: bool) -> list[Outcome]:
         print("", *map(summary_line, outcomes), sep="\n")
     if reports := [outcome.report for outcome in outcomes if outcome.report]:
         console.print(totals_line(reports), soft_wrap=True, highlight=False, markup=False)
+    return outcomes
+
+
+def _patches(batch: Batch) -> list[Outcome]:
+    """Only the patch goes to standard output."""
+    outcomes = []
+    for outcome in with_progress(batch):
+        try:
+            if report := outcome.report:
+                mended = patch(report, batch.plan.limits)
+                _put(mended.diff)
+                print(*mended.remarks(report), sep="\n", file=sys.stderr)
+        except InputError as error:
+            outcome = Outcome(outcome.file, error=error)
+            complain(error)
+        outcomes.append(outcome)
     return outcomes
 
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from verify.claims.serialising import FORMAT, report_json
 from verify.errata.documents import index_entry, render_paper
+from verify.errata.pages import pdf_of
 from verify.papers.files import InputError
 from verify.papers.paper import Paper
 from verify.running.folder import Record, digest
@@ -69,8 +70,8 @@ class Publish(Check):
     def _pages(self) -> str:
         """A report shows the pages of a PDF, which may change where its text does not."""
         with suppress(OSError):
-            if self.file.lower().endswith(".pdf"):
-                return digest(Path(self.file).read_bytes())
+            if pdf := pdf_of(self.paper):
+                return digest(pdf.read_bytes())
         return ""
 
     def steps(self) -> Iterator[Any]:
@@ -84,7 +85,7 @@ class Publish(Check):
         for format in self.formats:
             if format == JSON:
                 files[f"{self.name}.json"] = as_json([report_json(report)])
-            else:
+            elif format != "pdf" or len(self.formats) == 1 or pdf_of(self.paper):
                 files |= render_paper(report, format, self.name)
                 entry = entry or index_entry(report, self.name)
         digests = {name: digest(data) for name, data in files.items()}

@@ -1,6 +1,7 @@
 """The author's macros, expanded as text. Every line stays where it was."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from verify.notation.names import LETTER_COMMANDS
@@ -84,6 +85,18 @@ def argument(text: str, at: int, limit: int = MAX_ARGUMENT) -> tuple[str, int]:
 
 def expand(text: str) -> str:
     return _Expander(len(text)).run(text, ())
+
+
+def shorthands(text: str) -> dict[str, str]:
+    """The author's own macros without arguments, and what each stands for at the end of the text."""
+    expander = _Expander(len(text))
+    expander.run(text, ())
+    own = [name for name, one in expander.macros.items() if one is not PACKAGES.get(name) and not one.arguments]
+    found = {}
+    for name in own:
+        with suppress(RunawayError):  # it is never used
+            found[name] = expander.run(name, ())
+    return found
 
 
 class _Expander:

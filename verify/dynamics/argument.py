@@ -1,24 +1,26 @@
 """An argument for a theorem: obligations that were each proved, and the cited results that join them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from verify.algebra.calculus import is_undefined
 from verify.algebra.checker import Open, Outcome, Proved, Refuted
-from verify.algebra.conditions import Condition, Obligation, Region
+from verify.algebra.conditions import Compare, Condition, Obligation, Region, definedness, sides
 from verify.algebra.decide import Effort, joined, proves, restated
+from verify.algebra.signs import signs_of
+from verify.dynamics.model import UndeterminedError
+from verify.dynamics.space import StateSpace
 
-ROUTH_HURWITZ = "the Routh-Hurwitz criterion, in the form of Liénard and Chipart"
-NEXT_GENERATION = "the threshold property of $R_0$ (van den Driessche and Watmough 2002)"
-CENTRE_MANIFOLD = "the centre manifold theorem (van den Driessche and Watmough 2002; Castillo-Chavez and Song 2004)"
-NAGUMO = "Nagumo's theorem on invariant sets"
-COMPARISON = "the comparison theorem for cooperative systems (Kamke)"
-LASALLE = "LaSalle's invariance principle"
-GRAPH = "Volterra functions weighted by the matrix-tree theorem (Korobeinikov 2007; Shuai and van den Driessche 2013)"
-DULAC = "Dulac's criterion and the Poincaré-Bendixson theorem"
-PERSISTENCE = "uniform persistence for $R_0 > 1$, and the equilibrium that it implies (Thieme 1993; Zhao 2003)"
-LIMIT_SYSTEM = "convergence in asymptotically autonomous systems (Thieme 1992)"
-INTERMEDIATE_VALUE = "the intermediate value theorem"
+Hypothesis = Callable[[StateSpace, "Argument"], None]  # proves itself on the whole space, or raises UnprovedError
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A result from the literature, with the standing hypotheses without which it cannot be cited."""
+
+    name: str
+    hypotheses: tuple[Hypothesis, ...]
 
 
 @dataclass(frozen=True)
@@ -42,16 +44,38 @@ def undecided(reason: str) -> Conclusion:
     return Conclusion(Open(reason))
 
 
-class UnprovedError(Exception):
+class UnprovedError(UndeterminedError):
     """A hypothesis of the theorem in hand was not proved. The message names it."""
 
 
 @dataclass
 class Argument:
+    space: StateSpace
     proofs: list[Proved] = field(default_factory=list)
     certificate: list[str] = field(default_factory=list)
 
     def shows(self, region: Region, goal: Condition, effort: Effort = Effort.PROOF) -> bool:
+        """Proves a goal at every point of the region, and so also that no parameter makes it divide by zero.
+
+        That a function of the states has no pole is for the hypotheses on smoothness to say.
+        """
+        if any(map(is_undefined, sides(goal))):
+            return False
+        for needed in definedness(goal):
+            doubtful = needed.operator == "!=" and not self.space.model.states_in(needed.left)
+            if doubtful and 0 in signs_of(needed.left, region) and not self.follows(region, needed, effort):
+                return False
+        return self.shows_where_defined(region, goal, effort)
+
+    def follows(self, region: Region, goal: Condition, effort: Effort = Effort.PROOF) -> bool:
+        """Like shows_where_defined, but with the fact that the hypotheses and the equations have values."""
+        granted = self.space.granted(region)
+        if goal in granted or goal in region.hypotheses:
+            return True
+        doubtful = (c for c in granted if isinstance(c, Compare) and not signs_of(c.left, region) <= c.signs)
+        return self.shows_where_defined(region.where(*(c for c in doubtful if c.operator == "!=")), goal, effort)
+
+    def shows_where_defined(self, region: Region, goal: Condition, effort: Effort = Effort.PROOF) -> bool:
         light = region.lightened()
         proof = (restated(region, goal) or proves(light, goal, Effort.QUICK)) if light != region else None
         proof = proof or proves(region, goal, effort)
@@ -68,8 +92,11 @@ class Argument:
         self.proofs.append(conclusion.outcome)
         self.certificate += conclusion.certificate
 
-    def cites(self, theorem: str, remark: str = "") -> None:
-        self.proofs.append(Proved((), relies_on=(theorem,)))
+    def cites(self, theorem: Theorem, remark: str = "", on: StateSpace | None = None) -> None:
+        """Proves the theorem's hypotheses, on the argument's space or `on` that of a limit system."""
+        for hypothesis in theorem.hypotheses:
+            hypothesis(on or self.space, self)
+        self.proofs.append(Proved((), relies_on=(theorem.name,)))
         self.certificate += [remark] * bool(remark)
 
     @contextmanager

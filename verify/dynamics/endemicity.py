@@ -10,16 +10,20 @@ from verify.algebra.checker import Refuted
 from verify.algebra.conditions import Compare, Obligation, Region, any_of
 from verify.algebra.decide import Effort, decide
 from verify.dynamics import lyapunov
-from verify.dynamics.argument import DULAC, Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.equilibria import apart, disease_free, equilibrium
 from verify.dynamics.existence import at_most_one, fixed_at, none
-from verify.dynamics.invariance import attractor
+from verify.dynamics.hypotheses import lipschitz
+from verify.dynamics.invariance import bounded
 from verify.dynamics.limits import limit_systems, others_follow, stable_by_form
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
 from verify.dynamics.persistence import persists
-from verify.dynamics.stability import criterion, local_stability
+from verify.dynamics.space import StateSpace
+from verify.dynamics.stability import criterion, local_stability, smooth_part
 from verify.notation.writing import latex
+
+DULAC = Theorem("Dulac's criterion and the Poincaré-Bendixson theorem", (lipschitz,))
 
 
 def global_endemicity(
@@ -39,7 +43,8 @@ def global_endemicity(
     if at != ENDEMIC:
         return undecided("no counterexample was found, and no method proves global stability on the boundary")
     model = transmitting(model)
-    argument, failures = Argument(), ["the model has none of the forms for which a Lyapunov function is built"]
+    argument = Argument(StateSpace(model, region))
+    failures = ["the model has none of the forms for which a Lyapunov function is built"]
     for system, plane in limit_systems(model, parameters):
         if len(states := lyapunov.core(system)) <= 2:
             with argument.attempt(failures):
@@ -51,7 +56,7 @@ def global_endemicity(
                 return argument.concluded("no closed orbit in the plane")
     for function in dict.fromkeys((*offered, *lyapunov.candidates(model), *[hint] * (hint is not None))):
         with argument.attempt(failures):
-            argument.takes(attractor(model, parameters)[1], "")
+            bounded(argument.space, argument)
             lyapunov.by_function(model, region, function, argument)
             return replace(
                 argument.concluded("a Lyapunov function"), used_hint=function is hint and hint not in offered
@@ -64,7 +69,9 @@ def _rival(model: Model, at: str, given: Region, effort: Effort) -> Conclusion |
     region, parameters = given.where(*equilibrium(model, at).conditions), apart(model, given)[0]
     with suppress(UndeterminedError):
         unsettled = any_of(Compare(margin, "<=") for margin in criterion(model, DISEASE_FREE, parameters).margins)
-        obligation = Obligation(region.where(*disease_free(model).conditions), unsettled)
+        obligation = Obligation(
+            smooth_part(model, DISEASE_FREE, region.where(*disease_free(model).conditions)), unsettled
+        )
         if isinstance(outcome := decide(obligation, effort), Refuted):
             reason = "the disease-free equilibrium is locally stable too, and attracts some positive solutions"
             return Conclusion(outcome, reason, (), (obligation,))
@@ -73,6 +80,7 @@ def _rival(model: Model, at: str, given: Region, effort: Effort) -> Conclusion |
     second = none(model, ENDEMIC, parameters, effort)
     if (
         isinstance(second.outcome, Refuted)
+        and second.outcome.near is None
         and none(model, at, fixed_at(given, second.outcome.point, model.parameters), Effort.PROOF).refuted
     ):
         return second
@@ -90,6 +98,7 @@ def _no_cycle(model: Model, parameters: Region, states: list[Symbol], argument: 
             argument.cites(
                 DULAC,
                 f"with multiplier ${latex(multiplier)}$ the divergence in ${latex(x)}$ and ${latex(y)}$ is negative",
+                StateSpace(model, parameters),
             )
             return
     raise UnprovedError("no Dulac multiplier was found")

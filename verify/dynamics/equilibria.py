@@ -1,5 +1,6 @@
 """The disease-free point in closed form, and equilibria with infection as symbols that satisfy their equations."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import islice
@@ -14,6 +15,7 @@ from verify.algebra.conditions import (
     Compare,
     Condition,
     Region,
+    definedness,
     from_sympy,
     mentioned,
     negation,
@@ -23,7 +25,7 @@ from verify.algebra.decide import Effort, proves
 from verify.algebra.ring import is_rational, normal
 from verify.algebra.signs import signs_of
 from verify.dynamics.elimination import eliminations, with_positive_root
-from verify.dynamics.flows import conserved, with_totals
+from verify.dynamics.flows import conserved, empty_classes, with_totals
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.notation.writing import latex
 
@@ -89,11 +91,12 @@ def equilibrium(model: Model, name: str) -> Equilibrium:
 
 @lru_cache(maxsize=64)
 def _with_infection(model: Model, name: str) -> Equilibrium:
-    absent = () if name == ENDEMIC else dict(model.boundaries)[name]
+    absent = empty_classes(model, () if name == ENDEMIC else dict(model.boundaries)[name])
     point = Equilibrium(name, model.stars | dict.fromkeys(absent, S.Zero), (), model.region)
     conditions: list[Condition] = [Compare(point.of(rate), "=") for rate in with_totals(model)]
     conditions += [substituted(one, point.coordinates) for one in model.state_assumptions]
-    notes = []
+    emptied = [x for x in absent if x not in dict(model.boundaries).get(name, ())]
+    notes = [f"${latex(x)}$ only empties, and is 0 at this equilibrium" for x in emptied]
     for total in conserved(model) if model.disease_free else ():
         level = disease_free(model).of(total)
         conditions.append(Compare(point.of(total), "=", level))
@@ -103,6 +106,21 @@ def _with_infection(model: Model, name: str) -> Equilibrium:
 
 @lru_cache(maxsize=64)
 def disease_free(model: Model) -> Equilibrium:
+    """In all the parameters, unless equations among them make it another point, as b = d does."""
+    if not any(symbols_of(rate) & model.ties.keys() for rate in model.rates):
+        return _disease_free(model)
+    given = tuple((x, substitute(value, model.ties)) for x, value in model.disease_free)
+    rates = tuple(substitute(rate, model.ties) for rate in model.rates)
+    assumptions = (*model.region.hypotheses, *(substituted(a, model.ties) for a in model.state_assumptions))
+    special = _disease_free(replace(model, rates=rates, disease_free=given, assumptions=assumptions))
+    with suppress(UndeterminedError):
+        general = _disease_free(model)
+        if all(model.vanishes(value - special.coordinates[x]) for x, value in general.coordinates.items()):
+            return general
+    return special
+
+
+def _disease_free(model: Model) -> Equilibrium:
     known = dict.fromkeys(model.infected, S.Zero) | dict(model.disease_free)
     partly = Equilibrium(DISEASE_FREE, known, (), model.region)
     unknowns = [state for state in model.states if state not in known]
@@ -138,6 +156,15 @@ def disease_free(model: Model) -> Equilibrium:
     doubtful = [c for c in coordinates.values() if signs_of(c, model.region) not in (ZERO, POSITIVE, NON_NEGATIVE)]
     conditions = tuple(
         Compare(c, ">") for c in doubtful if not symbols_of(c) & unknown and not proves(model.region, Compare(c, ">="))
+    )
+    finite = (
+        d for c in coordinates.values() if Compare(c, ">") not in conditions for d in definedness(Compare(c, "="))
+    )
+    conditions += tuple(
+        d
+        for d in dict.fromkeys(finite)
+        if d.operator == "!=" and not mentioned(d) & unknown and 0 in signs_of(d.left, model.region)
+        if not proves(model.region, d)
     )
     return Equilibrium(DISEASE_FREE, coordinates, conditions, model.region, unknown, tuple(notes))
 

@@ -7,7 +7,7 @@ from itertools import islice, product
 
 from sympy import Expr, S, Symbol
 
-from verify.algebra.calculus import KINKED, branches, parts, substitute
+from verify.algebra.calculus import substitute
 from verify.algebra.checker import Proved, Refuted, refutation
 from verify.algebra.conditions import (
     FALSE,
@@ -19,7 +19,6 @@ from verify.algebra.conditions import (
     all_of,
     any_of,
     comparisons,
-    from_sympy,
     negation,
     substituted,
 )
@@ -27,7 +26,7 @@ from verify.algebra.decide import Effort, decide, find_point, proves
 from verify.algebra.numbers import Point
 from verify.algebra.ring import normal, polynomial_in
 from verify.algebra.signs import signs_of
-from verify.dynamics.argument import INTERMEDIATE_VALUE, Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.elimination import roots
 from verify.dynamics.endemic import Reduction, reduction
 from verify.dynamics.equilibria import apart, equilibrium
@@ -35,7 +34,11 @@ from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError, star
 from verify.dynamics.nextgeneration import default_split
 from verify.dynamics.persistence import persists
+from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
+
+# Its function is the numerator of a reduced equation within one regime, so it needs nothing of the whole flow.
+INTERMEDIATE_VALUE = Theorem("the intermediate value theorem", ())
 
 
 def fixed_at(region: Region, point: Point, symbols: tuple[Symbol, ...]) -> Region:
@@ -75,7 +78,7 @@ def _second(model: Model, at: str, region: Region, effort: Effort, rival: bool) 
     order, wanted = ("!=", []) if rival and conditions else (">", conditions)
     both = first.where(*(substituted(h, second) for h in (*point.conditions, *wanted)))
     distinct = Obligation(both, all_of(Compare(x, "=", y) for x, y in second.items()))
-    reason, argument = f"there are two {at} equilibria", Argument()
+    reason, argument = f"there are two {at} equilibria", Argument(StateSpace(model, region, at))
     reduced = next(reductions(model, at), None)
     if reduced and argument.shows(first, determines(reduced, list(second))):
         x, y = reduced.pivot, star(reduced.pivot)
@@ -115,21 +118,6 @@ def determines(reduced: Reduction, stars: list[Symbol]) -> Condition:
     return all_of(goals)
 
 
-def regimes(model: Model) -> Iterator[tuple[Model, tuple[Condition, ...]]]:
-    """The smooth models of which a piecewise one is made, each with the conditions under which it applies."""
-    kink = next((part for part in parts(*model.rates) if isinstance(part, KINKED)), None)
-    if kink is None:
-        yield model, ()
-        return
-    passed: list[Condition] = []
-    for value, written in branches(kink):
-        for smooth, inner in regimes(
-            replace(model, rates=tuple(substitute(rate, {kink: value}) for rate in model.rates))
-        ):
-            yield smooth, (*passed, from_sympy(written), *inner)
-        passed.append(negation(from_sympy(written)))
-
-
 def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Conclusion:
     parameters, wanted = apart(model, region)
     wanted += [
@@ -137,7 +125,10 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
         for h in model.state_assumptions
         if not (isinstance(h, Compare) and h.operator == "=")
     ]
-    argument, failures = Argument(), ["the equilibrium equations were not reduced to one"]
+    argument, failures = (
+        Argument(StateSpace(model, parameters, at)),
+        ["the equilibrium equations were not reduced to one"],
+    )
     if found := _without_equilibrium(model, at, region, [parameters], effort):
         return found
     if (
@@ -149,7 +140,7 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
             persists(model, parameters, argument)
             return argument.concluded("uniform persistence")
     doubts: list[Region] = []
-    for smooth, applies in islice(regimes(model), 8):
+    for smooth, applies in islice(model.regimes(), 8):
         conditions = [*wanted, *(substituted(c, model.stars) for c in applies)]
         for reduced, way in product(reductions(smooth, at), (_by_sign_change, _by_formula)):
             with argument.attempt(failures):
@@ -173,6 +164,7 @@ def _without_equilibrium(
         found = find_point(suspect, effort)
         if (
             isinstance(found, Refuted)
+            and found.near is None
             and none(model, at, fixed_at(region, found.point, model.parameters), Effort.PROOF).proved
         ):
             witness = {x: found.point.get(x, S.One) for x in model.parameters}
@@ -188,7 +180,7 @@ def exactly_one(model: Model, at: str, region: Region, effort: Effort) -> Conclu
     single = at_most_one(model, at, region, effort)
     if not (some.proved and single.proved):
         return some if single.proved else single
-    argument = Argument()
+    argument = Argument(StateSpace(model, region, at))
     for half in (some, single):
         argument.takes(half, "")
     return argument.concluded("elimination")
@@ -216,7 +208,8 @@ def admissible_roots(
     }
     root = model.region.where(Compare(reduced.equation, "="))
     equations = [substituted(c, values) for c in point.conditions if isinstance(c, Compare) and c.operator == "="]
-    if not all(argument.shows(model.region, c, Effort.QUICK) or argument.shows(root, c) for c in equations):
+    shows = argument.shows_where_defined  # the poles are among the conditions
+    if not all(shows(model.region, c, Effort.QUICK) or shows(root, c) for c in equations):
         raise UnprovedError("the reduced equation was not proved sufficient")
     defined = [Compare(value.as_numer_denom()[1], "!=") for value in values.values()]
     conditions = [

@@ -13,21 +13,16 @@ from verify.algebra.conditions import Compare, Condition, Region, all_of, any_of
 from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal
-from verify.dynamics.argument import (
-    COMPARISON,
-    LASALLE,
-    NEXT_GENERATION,
-    Argument,
-    Conclusion,
-    UnprovedError,
-    undecided,
-)
+from verify.dynamics.argument import Argument, Conclusion, UnprovedError, undecided
 from verify.dynamics.equilibria import apart, disease_free
 from verify.dynamics.existence import none
-from verify.dynamics.invariance import attractor, closure, collapse, is_affine
+from verify.dynamics.hypotheses import has_disease_free
+from verify.dynamics.invariance import COMPARISON, attractor, closure, collapse, is_affine
+from verify.dynamics.lyapunov import LASALLE
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import critical_block, default_split, infected_block, irreducibility
-from verify.dynamics.stability import criterion, local_stability
+from verify.dynamics.space import StateSpace
+from verify.dynamics.stability import NEXT_GENERATION, criterion, local_stability
 from verify.notation.writing import latex
 
 UNPROVED = (UnprovedError, UndeterminedError, TooLargeError)
@@ -62,9 +57,10 @@ def no_equilibrium(model: Model, at: str, region: Region, effort: Effort) -> Con
 def _dies_out(
     model: Model, region: Region, offered: Sequence[Expr], hint: Expr | None, local: Conclusion
 ) -> Conclusion:
-    argument, point = Argument(), disease_free(model).coordinates
+    argument, point = Argument(StateSpace(model, region, DISEASE_FREE)), disease_free(model).coordinates
     failures: list[str] = []
     with argument.attempt(failures):
+        has_disease_free(argument.space, argument)
         known, bounds = attractor(model, region)
         argument.takes(bounds, "")
         limit = closure(model, region).where(*known)

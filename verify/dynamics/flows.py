@@ -5,9 +5,11 @@ from itertools import product
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from verify.algebra.calculus import symbols_of
-from verify.algebra.conditions import ZERO
-from verify.algebra.signs import signs_of
+from verify.algebra.calculus import is_undefined, substitute, symbols_of
+from verify.algebra.conditions import POSITIVE, ZERO, Compare
+from verify.algebra.decide import Effort, proves
+from verify.algebra.matrices import components, rows_of
+from verify.algebra.signs import evident_signs, signs_of
 from verify.dynamics.model import Model
 
 MAX_FLOWS = 400
@@ -64,7 +66,47 @@ def populations(model: Model) -> list[list[Symbol]]:
 def conserved(model: Model) -> list[Expr]:
     """The totals of the populations that never change."""
     totals = [Add(*group) for group in populations(model)]
-    return [total for total in totals if signs_of(model.derivative(total), model.region) == ZERO]
+    return [total for total in totals if model.vanishes(model.derivative(total))]
+
+
+@lru_cache(maxsize=64)
+def constraints(model: Model) -> list[Expr]:
+    """The functions of the states that are constant on the state space: conserved totals, and what is assumed, as in
+    s + i = 1, if the flow keeps it so."""
+    assumed = [a.difference for a in model.state_assumptions if isinstance(a, Compare) and a.operator == "="]
+    region = model.region.where(*(Compare(level, "=") for level in assumed))
+    kept = [level for level in assumed if proves(region, Compare(model.derivative(level), "="), Effort.QUICK)]
+    return [*conserved(model), *kept]
+
+
+@lru_cache(maxsize=256)
+def empty_classes(model: Model, absent: tuple[Symbol, ...] = ()) -> tuple[Symbol, ...]:
+    """The states that are 0 at every equilibrium with infection, if those `absent` are: they only lose members."""
+    empty, states = list(absent), frozenset(model.states)
+    while True:
+        zero = dict.fromkeys(empty, S.Zero) | model.ties
+        rates = {x: substitute(model.inside(rate), zero) for x, rate in model.rate.items() if x not in empty}
+        terms = {x: {s: c for s, c in by_shape(r, states).items() if not model.vanishes(c)} for x, r in rates.items()}
+        # A class that is refilled from another empties only together with it.
+        feeds = [
+            [S(int(any(y in symbols_of(s) and x not in symbols_of(s) for s in terms[x]))) for y in rates] for x in rates
+        ]
+        groups = [[list(rates)[k] for k in indices] for indices in components(rows_of(feeds))]
+        found = next((g for g in groups if _only_loses(model, g, Add(*(rates[x] for x in g)))), None)
+        if found is None:
+            return tuple(x for x in model.states if x in empty)
+        empty += found
+        if set(model.infected) <= set(empty):  # then there is no such equilibrium
+            return absent
+
+
+def _only_loses(model: Model, group: list[Symbol], rate: Expr) -> bool:
+    terms = {s: c for s, c in by_shape(rate, frozenset(model.states)).items() if not model.vanishes(c)}
+    if is_undefined(rate) or any(symbols_of(shape).isdisjoint(group) for shape in terms):
+        return False
+    each = [evident_signs(shape * c, model.region) for shape, c in terms.items()]
+    total = Add(*(shape * c for shape, c in terms.items()))
+    return POSITIVE not in each and proves(model.region, Compare(total, "<"), Effort.QUICK) is not None
 
 
 def with_totals(model: Model) -> list[Expr]:

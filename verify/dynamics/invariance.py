@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from sympy import Add, Expr, Mul, S, Symbol
+from sympy import Add, Expr, Mul, S, Symbol, log
 
 from verify.algebra import matrices
-from verify.algebra.calculus import KINKED, partial, parts, substitute, symbols_of
+from verify.algebra.calculus import KINKED, is_undefined, partial, parts, substitute, symbols_of
 from verify.algebra.checker import Proved, Refuted
 from verify.algebra.conditions import (
+    NON_NEGATIVE,
     POSITIVE,
     ZERO,
     Compare,
@@ -19,24 +20,30 @@ from verify.algebra.conditions import (
     all_of,
     comparisons,
     definedness,
-    from_sympy,
     sides,
     substituted,
 )
 from verify.algebra.decide import Effort, decide, proves
-from verify.algebra.ring import normal
+from verify.algebra.ring import is_rational, normal
 from verify.algebra.signs import evident_signs, signs_of
 from verify.dynamics.analysis import Analysis
-from verify.dynamics.argument import COMPARISON, NAGUMO, Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.equilibria import disease_free, resolved
-from verify.dynamics.flows import by_shape, conserved, populations
+from verify.dynamics.flows import by_shape, conserved, empty_classes, flows, populations
+from verify.dynamics.hypotheses import continuous, has_disease_free, lipschitz_on, no_jump
 from verify.dynamics.model import DISEASE_FREE, Model
+from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import margins_of
 from verify.notation.writing import latex
 
+# What each wall needs of the flow's smoothness depends on the wall: see `_holds_back`.
+NAGUMO = Theorem("Nagumo's theorem on invariant sets", ())
+# It is applied to a linear system that lies above the equations.
+COMPARISON = Theorem("the comparison theorem for cooperative systems (Kamke)", (continuous,))
+
 
 def closure(model: Model, region: Region) -> Region:
-    return region.closed_in(model.states).where(*model.state_assumptions)
+    return StateSpace(model, region).closure
 
 
 def is_affine(expr: Expr, states: Sequence[Symbol]) -> bool:
@@ -83,16 +90,83 @@ def invariant(model: Model, region: Region, bounds: Sequence[Compare], effort: E
             )
     if doubt:
         return undecided(doubt)
-    argument = Argument()
+    argument = Argument(StateSpace(model, region))
     for outcome, (obligation, zero, _) in zip(outcomes, checks, strict=True):
         if not isinstance(outcome, Proved):
             return Conclusion(outcome)
+        if any(map(is_undefined, sides(obligation.goal))):
+            return undecided("the equations have no value on a face of the region")
         # A curved wall may meet others, or itself, in a cusp, where only a strict sign is enough.
         if not flat and not zero and not argument.shows(obligation.region, Compare(sides(obligation.goal)[0], ">")):
             return undecided("the flow is tangent to a curved part of the boundary")
         argument.takes(Conclusion(outcome), "")
+    try:
+        for wall in walls:
+            _holds_back(wall, any(0 not in b.signs and b.difference in (wall, -wall) for b in bounds), closed, argument)
+    except UnprovedError as error:
+        return undecided(f"the flow points inwards on each face, but that is not enough, since {error}")
     argument.cites(NAGUMO)
     return argument.concluded("the direction of the flow on each face")
+
+
+def _holds_back(wall: Expr, strict: bool, closed: Region, argument: Argument) -> None:
+    """That no solution crosses a wall along which the flow may run, nor reaches a strict one in finite time, as under
+    x' = -sqrt(x). It is enough that the wall's own rate is Lipschitz, but for terms that push inwards."""
+    space = argument.space
+    model, rate = space.model, space.model.derivative(wall)
+    if not strict and (
+        wall in model.states
+        or argument.shows(space.closure.where(Compare(wall, "<")), Compare(rate, ">="), Effort.QUICK)
+    ):
+        return
+    touching = closed.where(Compare(wall, "="))
+    if not is_rational(rate):
+        with argument.attempt([]):
+            no_jump(model, [rate], touching, argument)
+            argument.needs(touching, Compare(rate, ">"), "")
+            return
+    for term in flows(rate, frozenset(model.states)):
+        if wall in model.states and wall not in symbols_of(term) and evident_signs(term, closed) <= NON_NEGATIVE:
+            continue
+        if strict and wall in model.states and _bounded_per_head(model, term, wall, closed):
+            continue
+        poles = _harmless_poles(term, closed, argument)
+        lipschitz_on(model, [substitute(term, poles)], touching, argument)
+
+
+def _bounded_per_head(model: Model, term: Expr, state: Symbol, closed: Region) -> bool:
+    """Whether a term is a gain, or the state times factors that stay bounded."""
+    if evident_signs(term, closed) <= NON_NEGATIVE:
+        return True
+    rest = (part for part in parts(term / state) if model.states_in(part))
+    return not any(
+        isinstance(part, log) or (part.is_Pow and not evident_signs(part.exp, closed) <= NON_NEGATIVE) for part in rest
+    )
+
+
+def _harmless_poles(term: Expr, closed: Region, argument: Argument) -> dict[Expr, Expr]:
+    """The divisors of a term that are totals, as 1, if the term is Lipschitz like S I/N or the total never vanishes."""
+    model, found = argument.space.model, {}
+    powers = dict(factor.as_base_exp() for factor in Mul.make_args(term))
+    for base, power in powers.items():
+        if base.is_Add and power.is_Integer and power < 0 and is_affine(base, model.states):
+            states = [x for x in model.states_in(base) if evident_signs(partial(base, x), closed) == POSITIVE]
+            if not evident_signs(base, closed) <= NON_NEGATIVE:
+                continue
+            degree = Add(*(powers.get(x, S.Zero) for x in states))
+            if (degree.is_Integer and degree + power >= 1) or _stays_positive(base, closed, argument):
+                found[base] = S.One
+    return found
+
+
+def _stays_positive(total: Expr, closed: Region, argument: Argument) -> bool:
+    """Whether a total that the equations divide by is constant, or is driven away from zero."""
+    model = argument.space.model
+    if total in conserved(model) or argument.shows(closed, Compare(total, ">"), Effort.QUICK):
+        return True
+    zero = dict.fromkeys(model.states_in(total), S.Zero)
+    at_zero = substitute(normal(model.derivative(total), model.region), zero)
+    return is_affine(total, model.states) and argument.shows(closed, Compare(at_zero, ">"))
 
 
 def _sums(model: Model) -> list[list[Symbol]]:
@@ -108,6 +182,8 @@ def _levels(model: Model, group: list[Symbol]) -> Iterator[Expr]:
     """Values that a total may never exceed for long: its disease-free one, or the 1 of a factor 1 - x."""
     if (level := disease_free(model).of(Add(*group))) != 0:
         yield level
+    elif set(group) <= set(empty_classes(model)):
+        yield S.Zero
     for part in parts(*(model.rate[x] for x in group)):
         if part.is_Add and model.states_in(part) == group and not model.states_in(part + Add(*group)):
             yield part + Add(*group)
@@ -115,34 +191,49 @@ def _levels(model: Model, group: list[Symbol]) -> Iterator[Expr]:
 
 def attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Conclusion]:
     """Proves that solutions stay non-negative and bounded, and finds bounds that hold on every limit set."""
+    # Most claims can share one proof, for all parameters at which there is a disease-free point.
+    space, exists = StateSpace(model, region), disease_free(model).conditions
     try:
-        return _attractor(model, model.region.where(*disease_free(model).conditions))
+        has_disease_free(space, Argument(space))
     except UnprovedError:
-        return _attractor(model, region.lightened())
+        return _attractor(model, space.parameters.lightened())
+    try:
+        return _attractor(model, model.region.where(*exists))
+    except UnprovedError:
+        return _attractor(model, space.parameters.lightened().where(*exists))
+
+
+def bounded(space: StateSpace, argument: Argument) -> None:
+    """A hypothesis: solutions stay non-negative and bounded, and the flow is continuous on their limit sets."""
+    argument.takes(attractor(space.model, space.region)[1], "")
 
 
 @lru_cache(maxsize=64)
 def _attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Conclusion]:
-    argument, closed = Argument(), closure(model, region)
+    space = StateSpace(model, region)
+    argument, closed = Argument(space), space.closure
     assumed = [c for one in model.state_assumptions for c in comparisons(one)]
     argument.takes(invariant(model, region, assumed, Effort.PROOF), "the states were not proved to stay non-negative")
+    continuous(space, argument)
     known = _denominators(model, closed, argument)
     totals = conserved(model)
-    bounded = {x for total in totals for x in model.states_in(total)}
+    held = {x for total in totals for x in model.states_in(total)}
     known += [Compare(total, "=", disease_free(model).of(total)) for total in totals]
     for group in _sums(model):
         total = Add(*group)
         rate = model.derivative(total)
         for level in () if total in totals else _levels(model, group):
+            if not argument.shows(region, Compare(level, "=", level), Effort.QUICK):  # it has a value
+                continue
             for side, pull, bound in ((">", "<", "<="), ("<", ">", ">=")):
                 if argument.shows(closed.where(Compare(total, side, level)), Compare(rate, pull), Effort.QUICK):
                     if len(group) > 1 or not proves(closed.where(*known), Compare(total, bound, level), Effort.QUICK):
                         known.append(Compare(total, bound, level))
-                    bounded.update(group if bound == "<=" else ())
+                    held.update(group if bound == "<=" else ())
     for group in _sums(model) * 2:
-        if not bounded.issuperset(group) and _dissipates(model, group, bounded, closed, argument):
-            bounded.update(group)
-    if len(bounded) < len(model.states):
+        if not held.issuperset(group) and _dissipates(model, group, held, closed, argument):
+            held.update(group)
+    if len(held) < len(model.states):
         raise UnprovedError("the solutions were not proved to be bounded")
     known += _cooperative_bounds(model, closed.where(*known), argument)
     shown = [f"${latex(c)}$" for c in known if isinstance(c, Compare) and c.operator == "<="]
@@ -154,39 +245,26 @@ def _denominators(model: Model, closed: Region, argument: Argument) -> list[Cond
     """The flow must be continuous on limit sets. A total that it divides by has to be driven away from zero."""
     found: list[Condition] = []
     for part in parts(*model.rates):
-        if part.is_Piecewise:
-            _needs_continuity(part, closed, argument)
-        if (
-            part.is_Pow
-            and part.exp.could_extract_minus_sign()
-            and (states := model.states_in(part.base))
-            and evident_signs(part.base, closed) != POSITIVE
-        ):
-            if part.base != Add(*states):
-                raise UnprovedError(f"${latex(part.base)}$ may vanish")
-            if part.base not in conserved(model):
-                at_zero = substitute(normal(model.derivative(part.base), model.region), dict.fromkeys(states, S.Zero))
-                argument.needs(closed, Compare(at_zero, ">"), f"${latex(part.base)}$ may tend to zero")
-            found.append(Compare(part.base, ">"))
+        pole = part.is_Pow and not evident_signs(part.exp, closed) <= NON_NEGATIVE
+        if pole and not part.exp.is_Rational and argument.shows(closed, Compare(part.exp, ">"), Effort.QUICK):
+            continue
+        base = part.args[0] if pole or isinstance(part, log) else S.One
+        if (states := model.states_in(base)) and evident_signs(base, closed) != POSITIVE:
+            if argument.shows(closed, Compare(base, ">"), Effort.QUICK):
+                continue
+            if base != Add(*states):
+                raise UnprovedError(f"${latex(base)}$ may vanish")
+            if not _stays_positive(base, closed, argument):
+                raise UnprovedError(f"${latex(base)}$ may tend to zero")
+            found.append(Compare(base, ">"))
     return found
 
 
-def _needs_continuity(kink: Expr, closed: Region, argument: Argument) -> None:
-    def closed_form(written: Expr) -> list[Condition]:
-        return [replace(c, operator=c.operator.rstrip("=") + "=") for c in comparisons(from_sympy(written))]
-
-    for k, (value, written) in enumerate(kink.args[:-1]):
-        for other, applies in kink.args[k + 1 :]:
-            for border in comparisons(from_sympy(written)):
-                meeting = closed.where(Compare(border.difference, "="), *closed_form(written), *closed_form(applies))
-                argument.needs(meeting, Compare(value, "=", other), "the equations were not proved continuous")
-
-
-def _dissipates(model: Model, group: list[Symbol], bounded: set[Symbol], closed: Region, argument: Argument) -> bool:
+def _dissipates(model: Model, group: list[Symbol], held: set[Symbol], closed: Region, argument: Argument) -> bool:
     """Whether the total's rate is something bounded, less a positive multiple of each state not known to be bounded."""
     terms = by_shape(model.derivative(Add(*group)), frozenset(model.states))
-    decays = [Compare(terms.pop(x, S.Zero), "<") for x in group if x not in bounded]
-    rest = Add(*(Mul(c, shape) for shape, c in terms.items() if not bounded.issuperset(model.states_in(shape))))
+    decays = [Compare(terms.pop(x, S.Zero), "<") for x in group if x not in held]
+    rest = Add(*(Mul(c, shape) for shape, c in terms.items() if not held.issuperset(model.states_in(shape))))
     return argument.shows(closed, all_of([*decays, Compare(rest, "<=")]), Effort.QUICK)
 
 

@@ -4,19 +4,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Add, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from verify.algebra.calculus import substitute
 from verify.algebra.conditions import Compare, Condition, Region, substituted
 from verify.dynamics import lyapunov
-from verify.dynamics.argument import LIMIT_SYSTEM, Argument, Conclusion, UnprovedError
+from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError
 from verify.dynamics.equilibria import apart, disease_free, equilibrium
-from verify.dynamics.flows import populations
-from verify.dynamics.invariance import attractor, closure, collapse
+from verify.dynamics.flows import empty_classes, populations
+from verify.dynamics.invariance import attractor, bounded, collapse
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
 from verify.dynamics.persistence import persists
+from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
+
+LIMIT_SYSTEM = Theorem("convergence in asymptotically autonomous systems (Thieme 1992)", (bounded,))
 
 
 def limit_systems(model: Model, parameters: Region) -> Iterator[tuple[Model, list[Condition]]]:
@@ -26,7 +29,8 @@ def limit_systems(model: Model, parameters: Region) -> Iterator[tuple[Model, lis
         known, point = set(attractor(model, parameters)[0]), disease_free(model)
     except (UnprovedError, UndeterminedError):
         return
-    totals = {}
+    totals: dict[Expr, Expr] = {x: S.Zero for x in empty_classes(model) if Compare(x, "<=") in known}
+    gone = dict(totals)
     for total in (Add(*group) for group in populations(model) if len(group) > 1):
         level = point.of(total)
         if Compare(total, "=", level) in known or {Compare(total, "<=", level), Compare(total, ">=", level)} <= known:
@@ -34,11 +38,12 @@ def limit_systems(model: Model, parameters: Region) -> Iterator[tuple[Model, lis
     if not totals:
         return
     plane: list[Condition] = [Compare(total, "=", level) for total, level in totals.items()]
-    limit = replace(model, rates=tuple(substitute(rate, totals) for rate in model.rates))
+    sums = {total: level for total, level in totals.items() if total not in gone}
+    limit = replace(model, rates=tuple(substitute(substitute(rate, sums), gone) for rate in model.rates))
     yield limit, plane
-    uninfected = {total: [x for x in model.states_in(total) if x not in model.infected] for total in totals}
-    for pick in (-1, 0):
-        values = {xs[pick]: totals[total] - total + xs[pick] for total, xs in uninfected.items() if xs}
+    uninfected = {total: [x for x in model.states_in(total) if x not in (*model.infected, *gone)] for total in sums}
+    for pick in (-1, 0) if sums else ():
+        values = {xs[pick]: substitute(sums[total] - total + xs[pick], gone) for total, xs in uninfected.items() if xs}
         assumptions = (
             *(substituted(a, values) for a in model.assumptions),
             *(Compare(v, ">") for v in values.values()),
@@ -55,8 +60,11 @@ def others_follow(model: Model, region: Region, plane: list[Condition], fixed: s
         persists(model, region, argument)
         argument.cites(LIMIT_SYSTEM, f"every limit set has {', '.join(f'${latex(c)}$' for c in plane)}")
     if len(fixed) < len(model.states):
-        argument.takes(attractor(model, apart(model, region)[0])[1], "")
-        if len(collapse(model, closure(model, region).where(*plane), model.stars, fixed, argument)) < len(model.states):
+        space = StateSpace(model, region)
+        bounded(space, argument)
+        if len(collapse(model, space.closure.where(*plane), space.point.coordinates, fixed, argument)) < len(
+            model.states
+        ):
             raise UnprovedError("the other states were not proved to follow")
 
 
@@ -65,7 +73,7 @@ def stable_by_form(model: Model, given: Region) -> Conclusion | None:
     region, parameters = given.where(*equilibrium(model, ENDEMIC).conditions), apart(model, given)[0]
     model = transmitting(model)
     zero = {x: S.Zero for x in model.parameters if Compare(x, "=") in given.hypotheses}
-    argument = Argument()
+    argument = Argument(StateSpace(model, region))
     with suppress(UndeterminedError):
         for system, plane in limit_systems(
             model.with_rates({x: substitute(r, zero) for x, r in model.rate.items()}), parameters

@@ -13,12 +13,21 @@ from verify.algebra.conditions import Compare, Region, all_of
 from verify.algebra.decide import Effort
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal
-from verify.dynamics.argument import GRAPH, LASALLE, Argument, UnprovedError
+from verify.dynamics.argument import Argument, Theorem, UnprovedError
 from verify.dynamics.elimination import eliminations
-from verify.dynamics.flows import by_shape, populations
-from verify.dynamics.invariance import collapse
+from verify.dynamics.flows import by_shape, empty_classes, populations
+from verify.dynamics.hypotheses import differentiable_on, lipschitz
+from verify.dynamics.invariance import bounded, collapse
 from verify.dynamics.model import Model, star
+from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
+
+LASALLE = Theorem("LaSalle's invariance principle", (bounded,))
+GRAPH = Theorem(
+    "Volterra functions weighted by the matrix-tree theorem (Korobeinikov 2007; Shuai and van den Driessche 2013)",
+    (lipschitz,),
+)
+LASALLE_FOR_VOLTERRA = Theorem(LASALLE.name, (lipschitz,))  # the function itself bounds the solutions
 
 
 def core(model: Model) -> list[Symbol]:
@@ -57,6 +66,8 @@ def by_graph(model: Model, region: Region, argument: Argument) -> set[Symbol]:
     """
     states, every = core(model), frozenset(model.states)
     failure = "the model does not have the form of the graph-theoretic theorem"
+    if not set(empty_classes(argument.space.model)).isdisjoint(states):
+        raise UnprovedError(failure)
     inflows = {x: by_shape(model.rate[x], every) for x in model.infected}
     goals: list[Compare] = []
     shapes: list[Expr] = []
@@ -91,8 +102,11 @@ def by_graph(model: Model, region: Region, argument: Argument) -> set[Symbol]:
     shown = ", ".join(
         f"${latex(compact(w, model.region))}$ for ${latex(x)}$" for x, w in weights.items() if len(weights) < 5
     )
-    argument.cites(GRAPH, f"the Lyapunov function is a sum of Volterra terms{f', with weights {shown}' * bool(shown)}")
-    argument.cites(LASALLE)
+    remark = f"the Lyapunov function is a sum of Volterra terms{f', with weights {shown}' * bool(shown)}"
+    followers = dict.fromkeys(every - set(states), S.Zero)
+    space = StateSpace(model.with_rates(followers), region)
+    argument.cites(GRAPH, remark, on=space)
+    argument.cites(LASALLE_FOR_VOLTERRA, on=space)
     return set(states)
 
 
@@ -154,8 +168,12 @@ def _with_squares(model: Model) -> Expr:
 
 
 def by_function(model: Model, region: Region, function: Expr, argument: Argument) -> None:
-    """Checks that a function proves the endemic equilibrium globally stable, given that solutions are bounded."""
+    """Checks that a function proves the endemic equilibrium globally stable."""
     states, rate = model.states_in(function), model.derivative(function)
+    target = argument.space.point.coordinates
+    if any(target[x] == 0 for x in states):
+        raise UnprovedError("the Lyapunov function is about a class that is empty")
+    differentiable_on(model, [function], region, argument)
     slopes = {x: partial(function, x) for x in states}
     hessian = matrices.rows_of([[partial(slope, y) for y in states] for slope in slopes.values()])
     minimum = [Compare(substitute(slope, model.stars), "=") for slope in slopes.values()]
@@ -179,7 +197,7 @@ def by_function(model: Model, region: Region, function: Expr, argument: Argument
         if argument.shows(limit.where(Compare(x, "!=", star(x))), Compare(rate, "<"), Effort.QUICK) or any(
             argument.shows(region, goal) for goal in spare
         ):
-            fixed = collapse(model, limit, model.stars, fixed | {x}, argument)
+            fixed = collapse(model, limit, target, fixed | {x}, argument)
         if len(fixed) == len(model.states):
             argument.cites(LASALLE, f"${latex(function)}$ is a Lyapunov function")
             return

@@ -1,14 +1,20 @@
 """A compartment model: an autonomous system of ODEs, some of whose states are infected."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Expr, Rel, S, Symbol
 
-from verify.algebra.calculus import partial, parts, symbols_of
-from verify.algebra.conditions import Condition, Region, mentioned
+from verify.algebra.calculus import KINKED, branches, partial, parts, substitute, symbols_of
+from verify.algebra.conditions import SIGNS, ZERO, Compare, Condition, Region, from_sympy, mentioned, negation
 from verify.algebra.matrices import Rows
-from verify.algebra.ring import tidy
+from verify.algebra.polynomials import TooLargeError
+from verify.algebra.ring import is_rational, tidy
+from verify.algebra.signs import evident_signs, signs_of
+from verify.dynamics.elimination import eliminations
 from verify.dynamics.extras import Extras
 
 DISEASE_FREE, ENDEMIC = "disease-free", "endemic"
@@ -70,11 +76,37 @@ class Model:
         return Region((), self.may_be_zero).where(*(a for a in self.assumptions if a not in self.state_assumptions))
 
     @cached_property
+    def ties(self) -> dict[Symbol, Expr]:
+        """The parameters that assumed equations fix by the others: q = 1 - p, v = 0."""
+        equations = [h.difference for h in self.region.hypotheses if isinstance(h, Compare) and h.operator == "="]
+        with suppress(TooLargeError):
+            found = list(islice(eliminations(equations, self.parameters, self.region), 2)) if equations else []
+            if len(found) == 1:
+                return found[0].solved
+        return {}
+
+    def vanishes(self, expr: Expr) -> bool:
+        """Whether an expression is zero for all allowed parameter values."""
+        with suppress(ArithmeticError):
+            return signs_of(substitute(expr, self.ties), self.region) == ZERO
+        return False
+
+    def inside(self, expr: Expr) -> Expr:
+        """An expression as it is for positive states, without a case such as "0 if I = 0"."""
+        settled = {}
+        for part in () if is_rational(expr) else parts(expr):
+            if isinstance(part, Rel) and self.states_in(part):
+                signs, wanted = evident_signs(part.lhs - part.rhs, self.region), SIGNS[part.rel_op.replace("==", "=")]
+                if signs <= wanted or not signs & wanted:
+                    settled[part] = S.true if signs <= wanted else S.false
+        return substitute(expr, settled)
+
+    @cached_property
     def jacobian(self) -> Rows:
         return tuple(tuple(self._slope(rate, state) for state in self.states) for rate in self.rates)
 
     def _slope(self, rate: Expr, state: Symbol) -> Expr:
-        slope = partial(rate, state)
+        slope = partial(self.inside(rate), state)
         # The ring would write x^(q-1) as x^q/x, which has no value at the disease-free point.
         return (
             tidy(slope, self.region)
@@ -94,6 +126,19 @@ class Model:
 
     def divergence(self, multiplier: Expr, states: list[Symbol]) -> Expr:
         return Add(*(partial(multiplier * self.rate[x], x) for x in states))
+
+    def regimes(self) -> Iterator[tuple["Model", tuple[Condition, ...]]]:
+        """The smooth models of which a piecewise one is made, each with the conditions under which it applies."""
+        rates = [self.inside(rate) for rate in self.rates]
+        kink = next((part for part in parts(*rates) if isinstance(part, KINKED)), None)
+        if kink is None:
+            yield replace(self, rates=tuple(rates)), ()
+            return
+        passed: list[Condition] = []
+        for value, written in branches(kink):
+            for smooth, inner in replace(self, rates=tuple(substitute(r, {kink: value}) for r in rates)).regimes():
+                yield smooth, (*passed, from_sympy(written), *inner)
+            passed.append(negation(from_sympy(written)))
 
     def with_rates(self, rates: dict[Symbol, Expr]) -> "Model":
         return replace(self, rates=tuple((self.rate | rates).values()))

@@ -6,29 +6,42 @@ from functools import lru_cache
 from sympy import Expr, S
 
 from verify.algebra import matrices
-from verify.algebra.calculus import KINKED, branches, partial, parts, size, substitute
+from verify.algebra.calculus import partial, size, substitute
 from verify.algebra.checker import Proved, Refuted, refutation
-from verify.algebra.conditions import ZERO, Compare, Obligation, Region, all_of, any_of, comparisons, from_sympy
+from verify.algebra.conditions import Compare, Obligation, Region, all_of, any_of
 from verify.algebra.decide import Effort, decide, proves
 from verify.algebra.numbers import Point, approximate
 from verify.algebra.ring import polynomial_in
-from verify.algebra.signs import signs_of
 from verify.dynamics.analysis import Analysis
-from verify.dynamics.argument import (
-    CENTRE_MANIFOLD,
-    NEXT_GENERATION,
-    ROUTH_HURWITZ,
-    Argument,
-    Conclusion,
-    undecided,
-)
+from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.elimination import roots
-from verify.dynamics.equilibria import disease_free, equilibrium
-from verify.dynamics.flows import conserved
+from verify.dynamics.equilibria import disease_free
+from verify.dynamics.flows import conserved, constraints
+from verify.dynamics.hypotheses import (
+    borders,
+    continuous,
+    lipschitz_on,
+    regularity,
+    smooth_at_disease_free,
+    smooth_at_equilibrium,
+)
 from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
 from verify.dynamics.nextgeneration import critical_block, default_split, transmission_parameter, unlisted_carriers
+from verify.dynamics.space import StateSpace
 from verify.dynamics.spectrum import irreducible_factors
 
+ROUTH_HURWITZ = Theorem("the Routh-Hurwitz criterion, in the form of Liénard and Chipart", (smooth_at_equilibrium,))
+NEXT_GENERATION = Theorem(
+    "the threshold property of $R_0$ (van den Driessche and Watmough 2002)", (smooth_at_disease_free,)
+)
+CENTRE_MANIFOLD = Theorem(
+    "the centre manifold theorem (van den Driessche and Watmough 2002; Castillo-Chavez and Song 2004)",
+    (smooth_at_disease_free,),
+)
+ON_A_BORDER = Theorem(
+    "the stability of a continuous planar flow whose two pieces are stable (Freire, Ponce, Rodrigo and Torres 1998)",
+    (continuous,),
+)
 ON_THE_AXIS = "an eigenvalue can lie on the imaginary axis, where the Jacobian does not decide"
 
 
@@ -41,35 +54,32 @@ class Criterion:
     remarks: tuple[str, ...] = ()
 
 
-def margins_of(matrix: matrices.Rows, region: Region, neutral: int = 0) -> list[Expr]:
-    """The Hurwitz quantities of each factor of each block, but for up to `neutral` eigenvalues that are always 0."""
-    margins = []
-    for indices in matrices.components(matrix):
-        for factor in irreducible_factors(matrices.characteristic(matrices.block(matrix, indices)), region):
-            while neutral and len(factor) > 1 and signs_of(factor[-1], region) == ZERO:
-                factor, neutral = factor[:-1], neutral - 1
-            margins += matrices.hurwitz_quantities(factor)
-    return margins
+def margins_of(matrix: matrices.Rows, region: Region) -> list[Expr]:
+    """The Hurwitz quantities of each factor of each block."""
+    return [
+        margin
+        for indices in matrices.components(matrix)
+        for factor in irreducible_factors(matrices.characteristic(matrices.block(matrix, indices)), region)
+        for margin in matrices.hurwitz_quantities(factor)
+    ]
 
 
 @lru_cache(maxsize=128)
 def criterion(model: Model, at: str, region: Region) -> Criterion:
-    jacobian, totals = Analysis(model).jacobian(at), conserved(model)
-    remarks = ("stability is meant among solutions with the same constant total",) * bool(totals)
+    """The test by eigenvalues, which means something only where the equations are smooth: see `smooth_part`."""
+    space, jacobian = StateSpace(model, region, at), Analysis(model).jacobian(at)
+    remarks = ("stability is meant among solutions with the same constant total",) * bool(constraints(model))
     split = default_split(model) if at == DISEASE_FREE and not unlisted_carriers(model) else None
-    if split and split.admissible and all(Argument().shows(region, one) for one in split.requirements):
-        rest = margins_of(matrices.block(jacobian, model.indices(model.uninfected)), model.region, len(totals))
+    if split and split.admissible and all(Argument(space).shows_where_defined(region, c) for c in split.requirements):
+        rest = margins_of(space.along(jacobian, model.uninfected), model.region)
         return Criterion((1 - split.radius, *rest), split.radius, remarks)
-    return Criterion(tuple(margins_of(jacobian, model.region, len(totals))), None, remarks)
+    return Criterion(tuple(margins_of(space.along(jacobian, model.states), model.region)), None, remarks)
 
 
-def switches(model: Model, at: str) -> list[Expr]:
-    """What vanishes where an equilibrium lies on the border of two regimes."""
-    kinks = [part for part in parts(*model.rates) if isinstance(part, KINKED)] if at != DISEASE_FREE else []
-    borders = (
-        c.difference for kink in kinks for _, condition in branches(kink) for c in comparisons(from_sympy(condition))
-    )
-    return list(dict.fromkeys(equilibrium(model, at).of(border) for border in borders if model.states_in(border)))
+def smooth_part(model: Model, at: str, region: Region) -> Region:
+    """The part of a region in which the Jacobian at the equilibrium describes the flow near it."""
+    space = StateSpace(model, region, at)
+    return region.where(*regularity(space, Argument(space)))
 
 
 def described(model: Model, at: str, state: str, point: Point) -> str:
@@ -95,25 +105,29 @@ def _rightmost(model: Model, at: str, point: Point) -> str:
 
 def local_stability(model: Model, at: str, region: Region, stable: bool, effort: Effort) -> Conclusion:
     """Whether the equilibrium is asymptotically stable (or else unstable) throughout the region."""
-    test, borders = criterion(model, at, region), switches(model, at)
-    if by_threshold := _by_threshold(region, test, stable):
+    try:
+        return _local_stability(StateSpace(model, region, at), stable, effort)
+    except UnprovedError as error:
+        return undecided(str(error))
+
+
+def _local_stability(space: StateSpace, stable: bool, effort: Effort) -> Conclusion:
+    model, at, region = space.model, space.at, space.region
+    test, inside = criterion(model, at, region), smooth_part(model, at, region)
+    if by_threshold := _by_threshold(space, test, stable):
         return by_threshold
-    inside = region.where(*(Compare(border, "!=") for border in borders))
     join, strict, weak = (all_of, ">", ">=") if stable else (any_of, "<", "<=")
     sufficient, necessary = (
         Obligation(inside, join(Compare(m, sign) for m in sorted(test.margins, key=size))) for sign in (strict, weak)
     )
     outcome = decide(sufficient, effort)
     if isinstance(outcome, Proved):
-        if (
-            borders
-            and len(model.states) > 2
-            and not proves(region, all_of(Compare(border, "!=") for border in borders))
-        ):
-            return undecided("it holds inside each regime, but the Jacobian does not decide on the border of two")
-        cited = [NEXT_GENERATION] * (test.radius is not None) + [ROUTH_HURWITZ]
-        proof = replace(outcome, methods=("linearisation", *outcome.methods), relies_on=(*cited, *outcome.relies_on))
-        return Conclusion(proof, certificate=test.remarks)
+        argument = Argument(space, [outcome], list(test.remarks))
+        if test.radius is not None:
+            argument.cites(NEXT_GENERATION)
+        argument.cites(ROUTH_HURWITZ, on=space.within(inside) if stable and _across_border(argument) else space)
+        found = argument.concluded("linearisation")
+        return replace(found, outcome=replace(found.outcome, substitution=outcome.substitution))  # type: ignore[call-arg]
     if isinstance(outcome, Refuted):
         outcome = refutation(necessary, outcome.point, outcome.method) or decide(necessary, effort)
     if isinstance(outcome, Refuted):
@@ -125,30 +139,50 @@ def local_stability(model: Model, at: str, region: Region, stable: bool, effort:
             (necessary,),
         )
     if isinstance(outcome, Proved) and test.radius is not None:
-        return _on_centre_manifold(model, region, test, stable, effort)
+        return _on_centre_manifold(space, test, stable, effort)
     if isinstance(outcome, Proved):
         return undecided(ON_THE_AXIS)
     return Conclusion(outcome)
 
 
-def _by_threshold(region: Region, test: Criterion, stable: bool) -> Conclusion | None:
+def _across_border(argument: Argument) -> bool:
+    """Whether an equilibrium on the border of two regimes was proved stable. In the plane it is if both are."""
+    space = argument.space
+    model, found = space.model, borders(space.model, [space.model.inside(rate) for rate in space.model.rates])
+    if len(found) != 1 or len(model.states) > 2 or 0 in space.point.coordinates.values():
+        return False
+    border = space.point.of(found[0])
+    if argument.shows(space.region, Compare(border, "!=")):
+        return False
+    meeting = space.region.where(Compare(border, "="))
+    for smooth, _ in model.regimes():
+        lipschitz_on(model, smooth.rates, space.within(space.parameters).interior, argument)
+        jacobian = matrices.rows_of([[space.point.of(entry) for entry in row] for row in smooth.jacobian])
+        margins = margins_of(space.along(jacobian, model.states), model.region)
+        failure = "it holds inside each regime, but on the border of two it was not proved that both are stable"
+        argument.needs(meeting, all_of(Compare(margin, ">") for margin in margins), failure)
+    argument.cites(ON_A_BORDER)
+    return True
+
+
+def _by_threshold(space: StateSpace, test: Criterion, stable: bool) -> Conclusion | None:
     """The usual case, in which R_0 is on one side of 1, taken margin by margin since R_0 may be a long formula."""
     if test.radius is None:
         return None
-    argument = Argument(certificate=list(test.remarks))
+    argument = Argument(space, certificate=list(test.remarks))
     goals = [Compare(margin, ">") for margin in test.margins] if stable else [Compare(test.margins[0], "<")]
-    if not all(argument.shows(region, goal, Effort.QUICK) for goal in goals):
+    if not all(argument.shows_where_defined(space.region, goal, Effort.QUICK) for goal in goals):
         return None
     argument.cites(NEXT_GENERATION)
     argument.cites(ROUTH_HURWITZ)
     return argument.concluded("linearisation")
 
 
-def _on_centre_manifold(model: Model, region: Region, test: Criterion, stable: bool, effort: Effort) -> Conclusion:
+def _on_centre_manifold(space: StateSpace, test: Criterion, stable: bool, effort: Effort) -> Conclusion:
     """The region reaches R_0 = 1, where the flow on the centre manifold decides."""
-    argument = Argument()
+    model, region, argument = space.model, space.region, Argument(space)
     others = [Compare(margin, ">") for margin in test.margins[1:] if stable]
-    if not argument.shows(region, all_of([Compare(test.margins[0], ">=" if stable else "<="), *others])):
+    if not argument.shows_where_defined(region, all_of([Compare(test.margins[0], ">=" if stable else "<="), *others])):
         return undecided(ON_THE_AXIS)
     try:
         found = bifurcation(model, region, stable, effort)
@@ -189,15 +223,19 @@ def bifurcation(model: Model, region: Region, forward: bool, effort: Effort) -> 
     test = criterion(model, DISEASE_FREE, region)
     if test.radius is None:
         return undecided("F and V were not proved admissible, so $R_0 = 1$ need not be a threshold")
-    a, threshold = centre_coefficient(model), region.where(Compare(test.radius, "=", S.One))
+    a, space = (
+        centre_coefficient(model),
+        StateSpace(model, region.where(Compare(test.radius, "=", S.One)), DISEASE_FREE),
+    )
+    threshold = smooth_part(model, DISEASE_FREE, space.region)
     if not proves(threshold, all_of(Compare(margin, ">") for margin in test.margins[1:])):
         return undecided("the uninfected states were not proved stable at $R_0 = 1$")
     strict, weak = (Obligation(threshold, Compare(a, sign)) for sign in (("<", "<=") if forward else (">", ">=")))
     outcome = decide(strict, effort)
     if isinstance(outcome, Proved):
-        proof = replace(
-            outcome, methods=("centre manifold", *outcome.methods), relies_on=(CENTRE_MANIFOLD, *outcome.relies_on)
-        )
+        Argument(space).cites(CENTRE_MANIFOLD)
+        cited = (CENTRE_MANIFOLD.name, *outcome.relies_on)
+        proof = replace(outcome, methods=("centre manifold", *outcome.methods), relies_on=cited)
         return Conclusion(
             proof,
             certificate=(

@@ -3,23 +3,25 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr
+from sympy import Add, Expr, S
 
 from verify.algebra.checker import Proved, Refuted
-from verify.algebra.conditions import Compare, Obligation, Region, all_of, comparisons
-from verify.algebra.decide import Effort, decide, find_point
+from verify.algebra.conditions import Compare, Region, all_of, comparisons, mentioned
+from verify.algebra.decide import Effort, find_point
 from verify.claims.context import Context
 from verify.claims.kinds.kind import Kind
 from verify.claims.results import Result
 from verify.dynamics import existence, stability
-from verify.dynamics.argument import DULAC, Conclusion, undecided
-from verify.dynamics.endemicity import global_endemicity
+from verify.dynamics.argument import Argument, Conclusion, undecided
+from verify.dynamics.endemicity import DULAC, global_endemicity
 from verify.dynamics.equilibria import apart
 from verify.dynamics.extinction import global_extinction, no_equilibrium
-from verify.dynamics.invariance import invariant
+from verify.dynamics.hypotheses import differentiable_on
+from verify.dynamics.invariance import invariant, is_affine
 from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
 from verify.dynamics.nextgeneration import transmission_parameter
+from verify.dynamics.space import StateSpace
 from verify.notation.operators import ShapeError, condition, scalar
 from verify.notation.tree import FormulaError
 
@@ -164,12 +166,22 @@ def _dulac(context: Context) -> Result:
             "in more dimensions a negative divergence rules out no closed orbit"
         )
     divergence = model.divergence(multiplier, states)
-    region = context.region(Compare(divergence, "<"))
-    for sign in "<>":
-        if isinstance(
-            outcome := decide(Obligation(region, Compare(divergence, sign)), min(context.effort, Effort.PROOF)), Proved
-        ):
-            return concluded(context, Conclusion(replace(outcome, relies_on=(DULAC, *outcome.relies_on))), region)
+    region = context.region(Compare(divergence, "<"), Compare(Add(*states), ">"))
+    # An orbit may run round a hole, so only those bounds on the states count that leave the region convex.
+    convex = replace(region, hypotheses=()).where(
+        *(
+            h
+            for h in region.hypotheses
+            if mentioned(h).isdisjoint(states)
+            or (isinstance(h, Compare) and h.operator != "!=" and is_affine(h.difference, states))
+        )
+    )
+    plane = replace(model.with_rates({x: S.Zero for x in model.states if x not in states}), assumptions=())
+    argument = Argument(StateSpace(plane, convex))
+    if any(argument.shows(convex, Compare(divergence, sign), min(context.effort, Effort.PROOF)) for sign in "<>"):
+        differentiable_on(plane, [multiplier], convex, argument)
+        argument.cites(DULAC)
+        return concluded(context, argument.concluded("the sign of the divergence"), region)
     return concluded(
         context, undecided("the divergence was not proved to keep one sign, so the criterion shows nothing"), region
     )

@@ -1,0 +1,142 @@
+"""The standing hypotheses of the theorems. Each proves itself on a whole state space, or raises UnprovedError."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from sympy import Expr, S, log
+
+from verify.algebra.calculus import KINKED, branches, parts
+from verify.algebra.conditions import (
+    TRUE,
+    AllOf,
+    Compare,
+    Condition,
+    Region,
+    all_of,
+    any_of,
+    comparisons,
+    definedness,
+    from_sympy,
+    negation,
+)
+from verify.algebra.signs import evident_signs
+from verify.dynamics.argument import Argument, UnprovedError
+from verify.dynamics.equilibria import disease_free
+from verify.dynamics.model import DISEASE_FREE, Model
+from verify.dynamics.space import StateSpace
+from verify.notation.writing import latex
+
+JUMP = "the equations were not proved continuous"
+
+
+def continuous(space: StateSpace, argument: Argument) -> None:
+    """The equations have no jump among the non-negative states."""
+    model = space.model
+    _reach_the_faces(space, argument)
+    no_jump(model, [model.inside(rate) for rate in model.rates], space.within(space.parameters).closure, argument)
+
+
+def lipschitz(space: StateSpace, argument: Argument) -> None:
+    """Among positive states the equations have no jump, no pole and no infinite slope. They may have kinks."""
+    lipschitz_on(space.model, space.model.rates, space.within(space.parameters).interior, argument)
+
+
+def differentiable(space: StateSpace, argument: Argument) -> None:
+    """Among positive states the equations have no kink either."""
+    differentiable_on(space.model, space.model.rates, space.within(space.parameters).interior, argument)
+
+
+def has_disease_free(space: StateSpace, argument: Argument) -> None:
+    """The disease-free point exists for all the parameters."""
+    for condition in disease_free(space.model).conditions:
+        goals = [*(one for one in definedness(condition) if one.operator == "!="), condition]
+        if not all(argument.follows(space.region, goal) for goal in goals):
+            raise UnprovedError("there may be no disease-free equilibrium")
+
+
+def smooth_at_equilibrium(space: StateSpace, argument: Argument) -> None:
+    """The equations are continuously differentiable near the equilibrium."""
+    for condition in regularity(space, argument):
+        argument.needs(
+            space.resting,
+            condition,
+            f"the {space.at} equilibrium may lie where the equations are not smooth, and there the Jacobian "
+            "does not decide",
+        )
+
+
+def smooth_at_disease_free(space: StateSpace, argument: Argument) -> None:
+    smooth_at_equilibrium(replace(space, at=DISEASE_FREE), argument)
+
+
+def regularity(space: StateSpace, argument: Argument) -> list[Compare]:
+    """The conditions under which the equilibrium lies on no border of two regimes, and at no pole or cusp."""
+    model, point = space.model, space.point
+    if 0 in point.coordinates.values():
+        _reach_the_faces(space, argument)
+    rates = [model.inside(rate) for rate in model.rates]
+    places = [*borders(model, rates), *_singular(model, rates, space.parameters, argument)]
+    found = (Compare(point.of(place), "!=") for place in places)
+    return [c for c in dict.fromkeys(found) if 0 in evident_signs(c.left, space.region)]
+
+
+def borders(model: Model, exprs: Sequence[Expr]) -> list[Expr]:
+    """What vanishes on the border of two regimes."""
+    kinks = (part for part in parts(*exprs) if isinstance(part, KINKED))
+    found = (c.difference for kink in kinks for _, written in branches(kink) for c in comparisons(from_sympy(written)))
+    return [border for border in dict.fromkeys(found) if model.states_in(border)]
+
+
+def lipschitz_on(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> None:
+    """That these functions of the states are locally Lipschitz on a region."""
+    exprs = list(exprs) if region.non_negative & set(model.states) else [model.inside(expr) for expr in exprs]
+    no_jump(model, exprs, region, argument)
+    for base in _singular(model, exprs, region, argument):
+        if 0 in evident_signs(base, region):
+            argument.needs(region, Compare(base, "!="), f"${latex(base)}$ may vanish")
+
+
+def differentiable_on(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> None:
+    lipschitz_on(model, exprs, region, argument)
+    for border in borders(model, [model.inside(expr) for expr in exprs]):
+        argument.needs(region, Compare(border, "!="), f"there is a kink where ${latex(border)} = 0$")
+
+
+def no_jump(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> None:
+    """That any two cases agree where they meet."""
+    for kink in (part for part in parts(*exprs) if part.is_Piecewise):
+        passed: list[Condition] = []
+        for k, (value, written) in enumerate(kink.args):
+            own = from_sympy(written)
+            for border in (c.difference for c in comparisons(own) if model.states_in(c.difference)):
+                meeting = region.where(Compare(border, "="), *passed, _closed(own), _closed(negation(own)))
+                for other, applies in kink.args[k + 1 :]:
+                    argument.needs(meeting.where(_closed(from_sympy(applies))), Compare(value, "=", other), JUMP)
+                    meeting = meeting.where(_closed(negation(from_sympy(applies))))
+            passed.append(_closed(negation(own)))
+
+
+def _closed(condition: Condition) -> Condition:
+    """A closed set that holds the given one."""
+    if isinstance(condition, Compare):
+        operator = condition.operator
+        return TRUE if operator == "!=" else replace(condition, operator=operator.rstrip("=") + "=")
+    return (all_of if isinstance(condition, AllOf) else any_of)(map(_closed, condition.members))
+
+
+def _reach_the_faces(space: StateSpace, argument: Argument) -> None:
+    """That a case such as "0 if I = 0" only continues the one for positive states."""
+    for kink in (part for part in parts(*space.model.rates) if part.is_Piecewise):
+        if (inside := space.model.inside(kink)) != kink:
+            argument.needs(space.within(space.parameters).closure, Compare(kink, "=", inside), JUMP)
+
+
+def _singular(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> Iterator[Expr]:
+    """The functions of the states at whose zeros there is a pole or an infinite slope."""
+    for part in parts(*exprs):
+        if isinstance(part, log) and model.states_in(part):
+            yield part.args[0]
+        elif part.is_Pow and model.states_in(part.base):
+            steep = part.exp < 1 if part.exp.is_Rational else True
+            if steep and (part.exp.is_Rational or not argument.shows(region, Compare(part.exp, ">=", S.One))):
+                yield part.base

@@ -15,6 +15,7 @@ from verify.algebra.conditions import (
     Compare,
     Condition,
     Region,
+    all_of,
     definedness,
     from_sympy,
     mentioned,
@@ -157,9 +158,7 @@ def _disease_free(model: Model) -> Equilibrium:
     conditions = tuple(
         Compare(c, ">") for c in doubtful if not symbols_of(c) & unknown and not proves(model.region, Compare(c, ">="))
     )
-    finite = (
-        d for c in coordinates.values() if Compare(c, ">") not in conditions for d in definedness(Compare(c, "="))
-    )
+    finite = definedness(all_of(Compare(c, ">") for c in coordinates.values() if Compare(c, ">") not in conditions))
     conditions += tuple(
         d
         for d in dict.fromkeys(finite)

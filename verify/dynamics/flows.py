@@ -88,9 +88,8 @@ def empty_classes(model: Model, absent: tuple[Symbol, ...] = ()) -> tuple[Symbol
         rates = {x: substitute(model.inside(rate), zero) for x, rate in model.rate.items() if x not in empty}
         terms = {x: {s: c for s, c in by_shape(r, states).items() if not model.vanishes(c)} for x, r in rates.items()}
         # A class that is refilled from another empties only together with it.
-        feeds = [
-            [S(int(any(y in symbols_of(s) and x not in symbols_of(s) for s in terms[x]))) for y in rates] for x in rates
-        ]
+        sources = {x: {y for s in terms[x] if x not in symbols_of(s) for y in symbols_of(s)} for x in rates}
+        feeds = [[S.One if y in sources[x] else S.Zero for y in rates] for x in rates]
         groups = [[list(rates)[k] for k in indices] for indices in components(rows_of(feeds))]
         found = next((g for g in groups if _only_loses(model, g, Add(*(rates[x] for x in g)))), None)
         if found is None:

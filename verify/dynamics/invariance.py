@@ -112,12 +112,11 @@ def invariant(model: Model, region: Region, bounds: Sequence[Compare], effort: E
 def _holds_back(wall: Expr, strict: bool, closed: Region, argument: Argument) -> None:
     """That no solution crosses a wall along which the flow may run, nor reaches a strict one in finite time, as under
     x' = -sqrt(x). It is enough that the wall's own rate is Lipschitz, but for terms that push inwards."""
-    space = argument.space
-    model, rate = space.model, space.model.derivative(wall)
-    if not strict and (
-        wall in model.states
-        or argument.shows(space.closure.where(Compare(wall, "<")), Compare(rate, ">="), Effort.QUICK)
-    ):
+    model = argument.space.model
+    rate, beyond = model.derivative(wall), argument.space.region.closed_in(model.states).where(Compare(wall, "<"))
+    if is_rational(rate) and not any(p.is_Pow and p.exp < 0 and model.states_in(p) for p in parts(rate)):
+        return
+    if not strict and (wall in model.states or argument.shows(beyond, Compare(rate, ">="), Effort.QUICK)):
         return
     touching = closed.where(Compare(wall, "="))
     if not is_rational(rate):
@@ -126,9 +125,7 @@ def _holds_back(wall: Expr, strict: bool, closed: Region, argument: Argument) ->
             argument.needs(touching, Compare(rate, ">"), "")
             return
     for term in flows(rate, frozenset(model.states)):
-        if wall in model.states and wall not in symbols_of(term) and evident_signs(term, closed) <= NON_NEGATIVE:
-            continue
-        if strict and wall in model.states and _bounded_per_head(model, term, wall, closed):
+        if wall in model.states and _bounded_per_head(model, term, wall, closed):
             continue
         poles = _harmless_poles(term, closed, argument)
         lipschitz_on(model, [substitute(term, poles)], touching, argument)

@@ -62,9 +62,8 @@ def others_follow(model: Model, region: Region, plane: list[Condition], fixed: s
     if len(fixed) < len(model.states):
         space = StateSpace(model, region)
         bounded(space, argument)
-        if len(collapse(model, space.closure.where(*plane), space.point.coordinates, fixed, argument)) < len(
-            model.states
-        ):
+        settled = collapse(model, space.closure.where(*plane), space.point.coordinates, fixed, argument)
+        if len(settled) < len(model.states):
             raise UnprovedError("the other states were not proved to follow")
 
 

@@ -102,7 +102,7 @@ class Split:
 @lru_cache(maxsize=1024)
 def _slopes(model: Model, expr: Expr) -> tuple[Expr, ...]:
     """The derivatives by the infected states, at the disease-free point."""
-    point = disease_free(model)
+    point, expr = disease_free(model), model.inside(expr)
     terms = [Mul.make_args(term) for term in Add.make_args(expr) if not symbols_of(term).isdisjoint(model.infected)]
     vanishing = [next((factor for factor in factors if factor in model.infected), None) for factors in terms]
     if None not in vanishing and is_rational(expr):
@@ -139,10 +139,13 @@ def is_gain(model: Model, expr: Expr) -> bool:
     signs = evident_signs(expr, model.region)
     if not {1, -1} <= signs:
         return 1 in signs
-    if proves(model.region, Compare(expr, "<="), Effort.QUICK):
+    region = model.region
+    with suppress(UndeterminedError):
+        region = region.where(*disease_free(model).conditions)
+    if proves(region, Compare(expr, "<="), Effort.QUICK):
         return False
     small = {s: Rational(1, 50 + k) for k, s in enumerate(by_name(symbols_of(expr)))}
-    return bool(proves(model.region, Compare(expr, ">="), Effort.QUICK)) or approximate(expr, small) > 0
+    return bool(proves(region, Compare(expr, ">="), Effort.QUICK)) or approximate(expr, small) > 0
 
 
 def _terms(model: Model, rate: Expr) -> Iterator[Expr]:

@@ -108,7 +108,7 @@ def _charpoly(model: Model) -> Found:
 
 
 def _endemic(model: Model) -> Found:
-    for smooth, applies in existence.regimes(model):
+    for smooth, applies in model.regimes():
         if applies:
             yield Line("", written(all_of(applies)), all_of(applies))
             yield f"the lines after ${latex(all_of(applies))}$ hold in that regime"

@@ -1,6 +1,6 @@
 """One claim under one analysis: its names, its region, and the step from obligations to a verdict."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,13 +11,14 @@ from sympy import Expr, S, Symbol
 from verify.algebra.calculus import substitute
 from verify.algebra.checker import Open, Outcome, Proved, Refuted, truth
 from verify.algebra.compact import compact
-from verify.algebra.conditions import Compare, Condition, Obligation, Region, any_of, comparisons, mentioned
+from verify.algebra.conditions import Compare, Condition, Obligation, Region, all_of, any_of, comparisons, mentioned
 from verify.algebra.decide import Effort, decide, joined, proves
 from verify.algebra.numbers import Evaluator, Point, to_rational
 from verify.algebra.polynomials import TooLargeError
 from verify.claims.results import Evidence, Grounds, Result, Verdict
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import Equilibrium
+from verify.dynamics.flows import empty_classes
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
 from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import ShapeError, condition
@@ -51,6 +52,7 @@ class Statement:
     checks: Sequence[Check]
     hypotheses: Sequence[Condition] = ()
     certificate: Sequence[str] = ()
+    each_sign: bool = False  # a formula with ± must hold with both signs, and not just with one
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,7 @@ class Context:
     bound_threshold: str | None = None  # the name that the latest claim on R_0 bound
     effort: Effort = Effort.FULL
     sign: int = 1
+    granted: tuple[Condition, ...] = ()  # further hypotheses, which go without saying
     relatives: Callable[[str], Iterable["Context"]] = lambda kind: ()  # the paper's claims of a kind on this model
 
     @cached_property
@@ -117,7 +120,9 @@ class Context:
     def there(self, value: Value) -> Value:
         """A value at the claim's point."""
         if self.point is None:
-            return value
+            model = self.analysis.model
+            empty = {model.stars[x]: S.Zero for x in empty_classes(model)} if self.scope.usage.endemic else {}
+            return changed(value, lambda expr: substitute(expr, empty)) if empty else value
         absent = {
             self.analysis.model.stars[x]: S.Zero
             for x, c in self.point.coordinates.items()
@@ -184,7 +189,7 @@ class Context:
         real = {
             x for x in used if x not in model.parameters and x not in model.states and x.name in self._variable_names
         }
-        return replace(model.region, real=frozenset(real)).where(*own, *hypotheses, *given)
+        return replace(model.region, real=frozenset(real)).where(*own, *hypotheses, *given, *self.granted)
 
     @property
     def _variable_names(self) -> frozenset[str]:
@@ -195,8 +200,7 @@ class Context:
         checks = list(statement.checks)
         self.conditions(self.claim.given)
         if self.scope.usage.both_signs:
-            other = state(replace(self, sign=-1)).checks
-            checks = [replace(a, goal=any_of([a.goal, b.goal])) for a, b in zip(checks, other, strict=True)]
+            checks = _with_both_signs(checks, state(replace(self, sign=-1)).checks, statement.each_sign)
         region = self.region(*(check.goal for check in checks), hypotheses=statement.hypotheses)
         obligations = [Obligation(region, check.goal) for check in checks]
         outcomes: list[Outcome] = []
@@ -238,7 +242,7 @@ class Context:
                     self.claim,
                     Verdict.REFUTED,
                     reason,
-                    self.witness(outcome.point),
+                    self.witness(outcome.point, outcome.near or ()),
                     grounds=Grounds((outcome.method,), certificate),
                 )
         for outcome in outcomes:
@@ -254,11 +258,11 @@ class Context:
             grounds=grounds,
         )
 
-    def witness(self, point: Point) -> Point:
-        """The point with every parameter in it, in the model's order. One that played no part is 1."""
+    def witness(self, point: Point, enclosed: Collection[Symbol] = ()) -> Point:
+        """The point in the model's order. A parameter that played no part is 1; an enclosed one is left out."""
         model = self.analysis.model
         order = [*model.parameters, *model.stars.values(), *model.states]
-        whole = dict.fromkeys(model.parameters, S.One) | dict(point)
+        whole = {x: S.One for x in model.parameters if x not in enclosed} | dict(point)
         return {
             x: whole[x] for x in sorted(whole, key=lambda x: (order.index(x) if x in order else len(order), x.name))
         }
@@ -287,6 +291,17 @@ class Context:
                 if isinstance(value, Expr) and trusted and value.args and Symbol(name) not in value.free_symbols:
                     found[Symbol(name)] = value
         return found
+
+
+def _with_both_signs(upper: Sequence[Check], lower: Sequence[Check], each: bool) -> list[Check]:
+    """The sign is one for the whole claim: all upper signs, or all lower."""
+    if each:
+        return [*upper, *(check for check in lower if check not in upper)]
+    pairs = list(zip(upper, lower, strict=True))
+    checks = [replace(a, goal=any_of([a.goal, b.goal])) for a, b in pairs]
+    signed = [(a.goal, b.goal) for a, b in pairs if a.goal != b.goal]
+    together = any_of(all_of(goals) for goals in zip(*signed, strict=True))
+    return checks + [Check(together, subject="with the same choice of sign throughout")] * (len(signed) > 1)
 
 
 def exact_value(expr: Expr, point: Point) -> Expr:

@@ -13,6 +13,7 @@ from verify.claims.kinds.equivalence import equivalence
 from verify.claims.kinds.extended import judge_extended, quasi_forms
 from verify.claims.kinds.kind import Kind
 from verify.claims.kinds.solutions import on_solution, peak_forms
+from verify.claims.premises import under_hypotheses, where_r0_counts
 from verify.claims.results import Formula, Result, Verdict, formula
 from verify.dynamics.model import DISEASE_FREE, UndeterminedError
 from verify.notation.operators import ShapeError
@@ -24,6 +25,10 @@ FAULTS = (FormulaError, ShapeError, UndeterminedError, TooLargeError, Arithmetic
 
 
 def judge(context: Context) -> Result:
+    return where_r0_counts(context, _judge)
+
+
+def _judge(context: Context) -> Result:
     claim, kind = context.claim, KINDS[context.claim.kind]
     try:
         with context.blaming(claim.formulas[0] if len(claim.formulas) == 1 else ""):
@@ -66,7 +71,8 @@ def _by_right_sides(context: Context) -> Result:
 
 def holds(context: Context, effort: Effort = Effort.PROOF, **changes: object) -> Result | None:
     """The result of the claim with some keys changed, if that is confirmed, and not for want of any point."""
-    result = judge(replace(context, claim=context.claim.model_copy(update=changes), effort=effort))
+    context = replace(context, claim=context.claim.model_copy(update=changes), effort=effort)
+    result = judge(under_hypotheses(context) if "given" in changes else context)
     return result if result.verdict == Verdict.CONFIRMED and not result.vacuous else None
 
 

@@ -9,15 +9,14 @@ from functools import partial
 from sympy import Expr
 
 from verify.algebra.calculus import substitute
-from verify.algebra.conditions import Compare, Condition, mentioned
-from verify.algebra.sampling import exponent_symbols
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, KINDS
 from verify.claims.kinds.extended import prepared
+from verify.claims.premises import under_hypotheses
 from verify.claims.results import Result, Verdict
 from verify.dynamics.analysis import Analysis
-from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
-from verify.notation.operators import condition, scalar
+from verify.dynamics.model import Model, UndeterminedError
+from verify.notation.operators import scalar
 from verify.notation.parser import parse_name
 from verify.notation.tree import FormulaError
 from verify.notation.writing import Value
@@ -71,7 +70,7 @@ class Ledger:
         threshold = max(thresholds)[1] if thresholds else None
         bound = {name: partial(self._bound, name, j, model) for name, j in binders.items()}
         context = Context(self.paper, claim, Analysis(model), bound, frozenset(sound), threshold, relatives=relatives)
-        return prepared(with_exponents(context))
+        return prepared(under_hypotheses(context))
 
     def _bound(self, name: str, index: int, model: Model, scope: Scope) -> Value:
         if index < len(self.results) and index not in self.corrected:
@@ -130,27 +129,6 @@ def _fixed_since(paper: Paper, base: Model, model: Model) -> dict[Expr, Expr]:
         with suppress(*FAULTS):
             fixed[x] = scalar(Scope(None, model.parameters, model.states, shorthand, extras=model.extras).read(x.name))
     return fixed
-
-
-def with_exponents(context: Context) -> Context:
-    """Whether I^p has a derivative at 0 depends on p. If the model does not say, what the claim says of p is used."""
-    model = context.analysis.model
-    exponents = exponent_symbols(model.rates) & set(model.parameters)
-    if not exponents or not (context.claim.given or context.claim.scenario):
-        return context
-    with suppress(*FAULTS):
-        context.analysis.jacobian(DISEASE_FREE)
-        return context
-    known: list[Condition] = [
-        Compare(x, "=", v) for x, v in context.paper.values(context.claim.scenario, model).items()
-    ]
-    for text in context.claim.given:
-        with suppress(*FAULTS):
-            known.append(condition(context.scope.read(text)))
-    known = [one for one in known if mentioned(one) <= exponents]
-    values = {c.left: c.right for c in known if isinstance(c, Compare) and c.operator == "=" and c.left in exponents}
-    rates = tuple(substitute(rate, values) for rate in model.rates)
-    return replace(context, analysis=Analysis(replace(model, rates=rates, assumptions=(*model.assumptions, *known))))
 
 
 def printed_value(context: Context) -> Value:

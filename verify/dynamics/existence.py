@@ -32,6 +32,7 @@ from verify.dynamics.endemic import Reduction, reduction
 from verify.dynamics.equilibria import apart, equilibrium
 from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError, star
+from verify.dynamics.narrowing import in_parts
 from verify.dynamics.nextgeneration import default_split
 from verify.dynamics.persistence import persists
 from verify.dynamics.space import StateSpace
@@ -162,11 +163,10 @@ def _without_equilibrium(
     """Tries a point of each suspect region."""
     for suspect in suspects:
         found = find_point(suspect, effort)
-        if (
-            isinstance(found, Refuted)
-            and found.near is None
-            and none(model, at, fixed_at(region, found.point, model.parameters), Effort.PROOF).proved
-        ):
+        if not isinstance(found, Refuted) or found.near:
+            continue
+        there = fixed_at(region, found.point, model.parameters)
+        if in_parts(model, there, at, lambda special, part: none(special, at, part, Effort.PROOF)).proved:
             witness = {x: found.point.get(x, S.One) for x in model.parameters}
             return Conclusion(
                 Refuted(witness, "exact solution of the equilibrium equations"), f"there is no {at} equilibrium"

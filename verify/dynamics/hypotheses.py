@@ -20,6 +20,7 @@ from verify.algebra.conditions import (
     negation,
 )
 from verify.algebra.signs import evident_signs
+from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, UnprovedError
 from verify.dynamics.equilibria import disease_free
 from verify.dynamics.model import DISEASE_FREE, Model
@@ -75,8 +76,11 @@ def regularity(space: StateSpace, argument: Argument) -> list[Compare]:
     if 0 in point.coordinates.values():
         _reach_the_faces(space, argument)
     rates = [model.inside(rate) for rate in model.rates]
-    places = [*borders(model, rates), *_singular(model, rates, space.parameters, argument)]
-    found = (Compare(point.of(place), "!=") for place in places)
+    places = [point.of(base) for base in _singular(model, rates, space.parameters, argument)]
+    if 0 in places:  # as in I/(1 + I^q), which is smooth if each slope has a value there
+        places = [place for place in places if place != 0]
+        Analysis(model).jacobian(space.at)
+    found = (Compare(place, "!=") for place in (*places, *map(point.of, borders(model, rates))))
     return [c for c in dict.fromkeys(found) if 0 in evident_signs(c.left, space.region)]
 
 

@@ -84,7 +84,8 @@ def invariant(model: Model, region: Region, bounds: Sequence[Compare], effort: E
     outcomes = [decide(obligation, effort) for obligation, _, _ in checks]
     for outcome, (obligation, zero, what) in zip(outcomes, checks, strict=True):
         if isinstance(outcome, Refuted):
-            point = dict.fromkeys(model.states, S.One) | dict(outcome.point) | zero
+            free = [x for x in model.states if x not in (outcome.near or ())]
+            point = dict.fromkeys(free, S.One) | dict(outcome.point) | zero
             return Conclusion(
                 replace(outcome, point=point), f"{what}, so the solution leaves the region", (), (obligation,)
             )

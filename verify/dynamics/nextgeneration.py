@@ -262,15 +262,22 @@ def convention(model: Model, split: Split) -> list[str]:
     return said + [f"the method needs ${latex(one)}$" for one in split.requirements]
 
 
-def transmission_parameter(model: Model) -> Symbol | None:
-    """A parameter that occurs in F and nowhere in V or the disease-free point, if there is one."""
+def transmission_parameters(model: Model) -> list[Symbol]:
+    """The parameters that occur in F and nowhere in V or the disease-free point; if some scale all of F, those."""
     split = default_split(model)
+    entries = [entry for entry in chain(*split.f) if entry != 0]
     elsewhere = frozenset().union(*map(symbols_of, (*chain(*split.v), *disease_free(model).coordinates.values())))
-    for x in model.parameters:
-        slopes = [partial(entry, x) for entry in chain(*split.f) if x in symbols_of(entry)]
-        if slopes and x not in elsewhere and all(evident_signs(slope, model.region) == POSITIVE for slope in slopes):
-            return x
-    return None
+    found = [
+        x
+        for x in by_name(frozenset().union(*map(symbols_of, entries)) - elsewhere)
+        if all(evident_signs(partial(e, x), model.region) == POSITIVE for e in entries if x in symbols_of(e))
+    ]
+    return [x for x in found if all(model.vanishes(x * partial(e, x) - e) for e in entries)] or found
+
+
+def transmission_parameter(model: Model) -> Symbol | None:
+    """One of them, for a picture or a formula. No verdict may hang on the choice."""
+    return next(iter(transmission_parameters(model)), None)
 
 
 def critical_block(model: Model) -> list[int] | None:

@@ -7,7 +7,7 @@ from sympy import Expr, S
 
 from verify.algebra import matrices
 from verify.algebra.calculus import partial, size, substitute
-from verify.algebra.checker import Proved, Refuted, refutation
+from verify.algebra.checker import Outcome, Proved, Refuted, refutation
 from verify.algebra.conditions import Compare, Obligation, Region, all_of, any_of
 from verify.algebra.decide import Effort, decide, proves
 from verify.algebra.numbers import Point, approximate
@@ -129,12 +129,12 @@ def _local_stability(space: StateSpace, stable: bool, effort: Effort) -> Conclus
         found = argument.concluded("linearisation")
         return replace(found, outcome=replace(found.outcome, substitution=outcome.substitution))  # type: ignore[call-arg]
     if isinstance(outcome, Refuted):
-        outcome = refutation(necessary, outcome.point, outcome.method) or decide(necessary, effort)
+        outcome = _refuting(necessary, outcome, effort)
     if isinstance(outcome, Refuted):
         state = "unstable" if stable else "locally asymptotically stable"
         return Conclusion(
             outcome,
-            described(model, at, state, outcome.point),
+            described(model, at, state, outcome.near or outcome.point),
             test.remarks,
             (necessary,),
         )
@@ -143,6 +143,11 @@ def _local_stability(space: StateSpace, stable: bool, effort: Effort) -> Conclus
     if isinstance(outcome, Proved):
         return undecided(ON_THE_AXIS)
     return Conclusion(outcome)
+
+
+def _refuting(obligation: Obligation, found: Refuted, effort: Effort) -> Outcome:
+    """Decides a weaker goal, at which the counterexample to the stronger one is tried first."""
+    return (None if found.near else refutation(obligation, found.point, found.method)) or decide(obligation, effort)
 
 
 def _across_border(argument: Argument) -> bool:
@@ -243,7 +248,7 @@ def bifurcation(model: Model, region: Region, forward: bool, effort: Effort) -> 
             ),
         )
     if isinstance(outcome, Refuted):
-        outcome = refutation(weak, outcome.point, outcome.method) or decide(weak, effort)
+        outcome = _refuting(weak, outcome, effort)
     if isinstance(outcome, Refuted):
         return Conclusion(
             outcome, f"$R_0 = 1$ and the bifurcation is {'backward' if forward else 'forward'}", (), (weak,)

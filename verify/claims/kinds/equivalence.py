@@ -9,12 +9,13 @@ from verify.algebra.conditions import Compare, Condition, Obligation, Region, al
 from verify.algebra.decide import Effort, decide, find_point
 from verify.claims.context import Check, Context, Statement
 from verify.claims.kinds import formulas, theorems
+from verify.claims.premises import under_hypotheses
 from verify.claims.results import Direction, Grounds, Result, Verdict
 from verify.dynamics.argument import Conclusion, undecided
 from verify.dynamics.equilibria import apart
 from verify.dynamics.existence import fixed_at
 from verify.dynamics.model import DISEASE_FREE
-from verify.dynamics.stability import centre_coefficient, criterion, described
+from verify.dynamics.stability import centre_coefficient, criterion, described, smooth_part
 from verify.notation.operators import condition
 
 OPPOSITES = {
@@ -29,6 +30,7 @@ ARGUMENTS = {"existence": theorems.count, "stability": theorems.steadiness}
 def equivalence(context: Context) -> Result:
     claim = context.claim
     sufficed = replace(context, claim=claim.model_copy(update={"given": [*claim.given, *claim.iff], "iff": []}))
+    sufficed = under_hypotheses(sufficed)
     kind = (formulas.KINDS | theorems.KINDS)[claim.kind]
     forth = kind.judge(sufficed) if kind.judge else sufficed.judge(kind.statement)  # type: ignore[arg-type]
     halves = {"if": forth, "only if": _necessity(context)}
@@ -73,7 +75,7 @@ def _necessity(context: Context) -> Result:
     if opposite.proved:
         return theorems.concluded(context, opposite, apart(model, failing)[0])
     for found in (opposite.outcome, find_point(failing, context.effort)):
-        if isinstance(found, Refuted):
+        if isinstance(found, Refuted) and not found.near:
             there = fixed_at(failing, found.point, model.parameters)
             exact = found is opposite.outcome and wanted in ("none", "at least one")
             inhabited = context.claim.kind != "stability" or isinstance(
@@ -96,22 +98,21 @@ def _by_eigenvalues(context: Context, needed: Condition, wanted: str) -> Result:
         if wanted == "locally stable"
         else any_of(Compare(m, "<") for m in margins)
     )
-    obligation = Obligation(region.where(linear), needed)
+    obligation = Obligation(smooth_part(model, at, region).where(linear), needed)
     outcome = decide(obligation, context.effort)
-    reason = described(model, at, wanted, outcome.point) if isinstance(outcome, Refuted) else ""
+    reason = described(model, at, wanted, outcome.near or outcome.point) if isinstance(outcome, Refuted) else ""
     remark = f'in the "only if" direction, "{wanted}" is read as what the eigenvalues of the Jacobian show'
     return theorems.concluded(context, Conclusion(outcome, reason, (remark,), (obligation,)), region)
 
 
 def _by_centre_manifold(context: Context, needed: Condition, wanted: str) -> Result:
-    model = context.analysis.model
-    threshold = theorems.on_threshold(context, theorems.setting(context)).where(
-        Compare(context.analysis.radius(), "=", S.One)
-    )
-    obligation = Obligation(
-        threshold.where(Compare(centre_coefficient(model), "<" if wanted == "forward" else ">")), needed
-    )
-    reason = f"$R_0 = 1$ and the bifurcation is {wanted}"
-    return theorems.concluded(
-        context, Conclusion(decide(obligation, context.effort), reason, (), (obligation,)), threshold
-    )
+    model, reason = context.analysis.model, f"$R_0 = 1$ and the bifurcation is {wanted}"
+
+    def judge(region: Region) -> Result:
+        threshold = smooth_part(model, DISEASE_FREE, region.where(Compare(context.analysis.radius(), "=", S.One)))
+        direction = Compare(centre_coefficient(model), "<" if wanted == "forward" else ">")
+        obligation = Obligation(threshold.where(direction), needed)
+        found = Conclusion(decide(obligation, context.effort), reason, (), (obligation,))
+        return theorems.concluded(context, found, threshold)
+
+    return theorems.on_threshold(context, judge)

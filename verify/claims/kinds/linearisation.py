@@ -194,7 +194,7 @@ def _eigenvalues(context: Context) -> Statement:
         )
         checks.append(Check(_vanishes(context, quotient.pop()), node, index, targets, subject=subject))
         left = quotient
-    return Statement(checks)
+    return Statement(checks, each_sign=True)
 
 
 def _vanishes(context: Context, value: Expr) -> Condition:

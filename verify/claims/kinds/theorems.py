@@ -1,5 +1,6 @@
 """Claims in words: existence, stability, the direction of a bifurcation, Dulac's criterion; and invariant regions."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from verify.algebra.conditions import Compare, Region, all_of, comparisons, ment
 from verify.algebra.decide import Effort, find_point
 from verify.claims.context import Context
 from verify.claims.kinds.kind import Kind
-from verify.claims.results import Result
+from verify.claims.results import Result, Verdict
 from verify.dynamics import existence, stability
 from verify.dynamics.argument import Argument, Conclusion, undecided
 from verify.dynamics.endemicity import DULAC, global_endemicity
@@ -19,11 +20,13 @@ from verify.dynamics.extinction import global_extinction, no_equilibrium
 from verify.dynamics.hypotheses import differentiable_on
 from verify.dynamics.invariance import invariant, is_affine
 from verify.dynamics.limits import stable_by_form
-from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
-from verify.dynamics.nextgeneration import transmission_parameter
+from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
+from verify.dynamics.narrowing import in_parts
+from verify.dynamics.nextgeneration import transmission_parameters
 from verify.dynamics.space import StateSpace
 from verify.notation.operators import ShapeError, condition, scalar
 from verify.notation.tree import FormulaError
+from verify.notation.writing import latex
 
 
 def words(context: Context) -> str:
@@ -59,7 +62,7 @@ def _at(context: Context) -> str:
 def count(context: Context, region: Region) -> Conclusion:
     model, at, wanted = context.analysis.model, _at(context), words(context)
     argue = {"none": no_equilibrium, "at least one": existence.at_least_one, "exactly one": existence.exactly_one}
-    return argue[wanted](model, at, region, context.effort)
+    return in_parts(model, region, at, lambda special, part: argue[wanted](special, at, part, context.effort))
 
 
 def _existence(context: Context) -> Result:
@@ -84,6 +87,14 @@ def _papers_functions(context: Context, endemic: bool) -> list[Expr]:
 
 
 def steadiness(context: Context, region: Region) -> Conclusion:
+    def argue(model: Model, part: Region) -> Conclusion:
+        return _steadiness(replace(context, analysis=replace(context.analysis, model=model)), part)
+
+    at = str(context.claim.at)
+    return _steadiness(context, region) if at == DISEASE_FREE else in_parts(context.analysis.model, region, at, argue)
+
+
+def _steadiness(context: Context, region: Region) -> Conclusion:
     model, at, wanted = context.analysis.model, str(context.claim.at), words(context)
     if wanted == "globally stable":
         return _globally(context, region)
@@ -122,20 +133,36 @@ def _stability(context: Context) -> Result:
     return concluded(context, steadiness(context, region), context.region())
 
 
-def on_threshold(context: Context, region: Region) -> Region:
-    """A scenario's transmission rate is set free, since it has to take the value that makes R_0 = 1."""
+def on_threshold(context: Context, judge: Callable[[Region], Result]) -> Result:
+    """A scenario's transmission rate is set free, since it has to take the value that makes R_0 = 1.
+
+    If several parameters could be that rate, the verdict must be the same for all that can reach the threshold.
+    """
     model = context.analysis.model
-    values, free = context.paper.values(context.claim.scenario, model), transmission_parameter(model)
-    if free in values and context.analysis.radius().free_symbols <= values.keys():
-        region = replace(
-            region, hypotheses=tuple(h for h in region.hypotheses if h != Compare(free, "=", values[free]))
+    values = context.paper.values(context.claim.scenario, model)
+    region = setting(context).where(*context.analysis.point(DISEASE_FREE).conditions)
+    whole = bool(values) and context.analysis.radius().free_symbols <= values.keys()
+    results = {
+        x: judge(replace(region, hypotheses=tuple(h for h in region.hypotheses if h != Compare(x, "=", values[x]))))
+        for x in (transmission_parameters(model) if whole else ())
+        if x in values
+    }
+    results = {x: result for x, result in results.items() if not result.vacuous}
+    if len({result.verdict for result in results.values()}) > 1:
+        said = ", ".join(f"{result.verdict} for ${latex(x)}$" for x, result in results.items())
+        reason = (
+            f"it depends on which parameter is varied to reach $R_0 = 1$: {said}; leave that one out of the scenario"
         )
-    return region.where(*context.analysis.point(DISEASE_FREE).conditions)
+        return Result(context.claim, Verdict.UNDECIDED, reason)
+    return next(iter(results.values())) if results else judge(region)
 
 
 def _bifurcation(context: Context) -> Result:
-    forward, region = words(context) == "forward", on_threshold(context, setting(context))
-    return concluded(context, stability.bifurcation(context.analysis.model, region, forward, context.effort), region)
+    model, forward = context.analysis.model, words(context) == "forward"
+    return on_threshold(
+        context,
+        lambda region: concluded(context, stability.bifurcation(model, region, forward, context.effort), region),
+    )
 
 
 def _invariant(context: Context) -> Result:

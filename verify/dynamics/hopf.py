@@ -8,15 +8,17 @@ from sympy import Add, Expr, S, sqrt
 
 from verify.algebra import matrices
 from verify.algebra.checker import Proved, Refuted
-from verify.algebra.conditions import ZERO, Compare, Condition, Obligation, Region, all_of, any_of
+from verify.algebra.conditions import ZERO, Compare, Condition, Obligation, all_of, any_of
 from verify.algebra.decide import Effort, decide
 from verify.algebra.signs import signs_of
 from verify.dynamics.analysis import Analysis
-from verify.dynamics.argument import Argument, Conclusion, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, undecided
+from verify.dynamics.hypotheses import regularity, smooth_at_equilibrium
 from verify.dynamics.model import ENDEMIC, UndeterminedError
+from verify.dynamics.space import StateSpace
 from verify.dynamics.spectrum import irreducible_factors
 
-HOPF = "Hopf's bifurcation theorem, with Liu's criterion (1994)"
+HOPF = Theorem("Hopf's bifurcation theorem, with Liu's criterion (1994)", (smooth_at_equilibrium,))
 Slope = Callable[[Expr], Expr]  # the derivative by the bifurcation parameter, which the equilibrium follows
 
 
@@ -75,8 +77,9 @@ class Spectrum:
         return -(a * c + square * b * d) / (c**2 + square * d**2)
 
 
-def hopf_bifurcation(spectrum: Spectrum, slope: Slope, region: Region, effort: Effort) -> Conclusion:
+def hopf_bifurcation(spectrum: Spectrum, slope: Slope, space: StateSpace, effort: Effort) -> Conclusion:
     """That every equilibrium of the region is a Hopf point, which the eigenvalues cross with a speed other than 0."""
+    region = space.region.where(*regularity(space, Argument(space)))
     # Where the second determinant vanishes too, the first alone does not tell whether a pair is imaginary.
     needed = Obligation(region, any_of([spectrum.condition, all_of(Compare(spectrum.minor(k), "=") for k in (1, 2))]))
     outcome = decide(Obligation(region, spectrum.condition), effort)
@@ -84,7 +87,7 @@ def hopf_bifurcation(spectrum: Spectrum, slope: Slope, region: Region, effort: E
         return undecided("more than one pair of eigenvalues can have the sum zero")
     if not isinstance(outcome, Proved):
         return Conclusion(outcome, "no pair of eigenvalues lies on the imaginary axis", (), (needed,))
-    argument = Argument([replace(outcome, vacuous=False)])
+    argument = Argument(space, [replace(outcome, vacuous=False)])
     if not all(argument.shows(region, Compare(one, "!=")) for one in spectrum.real):
         return undecided("a real eigenvalue was not proved to differ from 0")
     if not argument.shows(region, Compare(slope(spectrum.minor(1)), "!=")):

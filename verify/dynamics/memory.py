@@ -34,19 +34,22 @@ from verify.algebra.matrices import Rows
 from verify.algebra.numbers import Evaluator, Point
 from verify.algebra.sampling import completed, samples
 from verify.algebra.signs import signs_of
-from verify.dynamics.argument import ROUTH_HURWITZ, Argument, Conclusion, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, undecided
 from verify.dynamics.flows import conserved
 from verify.dynamics.hopf import on_axis
+from verify.dynamics.hypotheses import smooth_at_equilibrium
 from verify.dynamics.model import Model
 from verify.dynamics.quasipolynomials import quasi_factors, slopes, weighted
+from verify.dynamics.space import StateSpace
 from verify.dynamics.spectrum import irreducible_factors
-from verify.dynamics.stability import Criterion, criterion
+from verify.dynamics.stability import ROUTH_HURWITZ, Criterion, criterion
 
-MATIGNON = (
-    "Matignon's condition (1996), and linearisation for Caputo systems (Cong, Doan, Siegmund and Tuan 2016, 2017)"
+MATIGNON = Theorem(
+    "Matignon's condition (1996), and linearisation for Caputo systems (Cong, Doan, Siegmund and Tuan 2016, 2017)",
+    (smooth_at_equilibrium,),
 )
-DELAYED = "linearised stability of delay equations (Hale and Verduyn Lunel 1993)"
-COOPERATIVE = "delays do not change the stability of a cooperative linear system (Smith 1995)"
+DELAYED = Theorem("linearised stability of delay equations (Hale and Verduyn Lunel 1993)", (smooth_at_equilibrium,))
+COOPERATIVE = Theorem("delays do not change the stability of a cooperative linear system (Smith 1995)", ())
 SQUARE = Symbol("squared_frequency", finite=True)
 TRIES = 240
 
@@ -56,6 +59,10 @@ class Linearisation:
     model: Model
     at: str
     region: Region  # with the equations of the equilibrium
+
+    @property
+    def space(self) -> StateSpace:
+        return StateSpace(self.model.ordinary, self.region, self.at)
 
     @cached_property
     def parts(self) -> dict[Expr, Rows]:
@@ -92,7 +99,8 @@ class Linearisation:
             if e != 0 and (delay != 0 or i != j)
         ]
         return all(delay == 0 for delay, _ in entries) or all(
-            signs_of(e, self.region) <= NON_NEGATIVE or Argument().shows(self.region, Compare(e, ">="), Effort.QUICK)
+            signs_of(e, self.region) <= NON_NEGATIVE
+            or Argument(self.space).shows(self.region, Compare(e, ">="), Effort.QUICK)
             for _, e in entries
         )
 
@@ -170,7 +178,7 @@ def _stable(system: Linearisation, effort: Effort) -> Conclusion:
 
 
 def _proof_of_stability(system: Linearisation, region: Region, effort: Effort) -> Conclusion | None:
-    argument, orders = Argument(certificate=list(system.hurwitz.remarks)), system.model.extras.orders
+    argument, orders = Argument(system.space, certificate=list(system.hurwitz.remarks)), system.model.extras.orders
     argument.cites(MATIGNON if orders else DELAYED)
     if all(argument.shows(region, Compare(margin, ">"), effort) for margin in system.hurwitz.margins):
         argument.cites(ROUTH_HURWITZ, "every eigenvalue has a negative real part" * bool(orders))
@@ -191,7 +199,7 @@ def _proof_of_stability(system: Linearisation, region: Region, effort: Effort) -
 
 
 def _unstable(system: Linearisation, effort: Effort) -> Conclusion:
-    argument, model = Argument(), system.model
+    argument, model = Argument(system.space), system.model
     first = system.real_root.members[:1] if not isinstance(system.real_root, Compare) else ()
     if any(argument.shows(system.region, goal) for goal in (*first, system.real_root)):
         argument.cites(MATIGNON if model.extras.orders else DELAYED, "the linearisation has a growing solution")

@@ -9,6 +9,7 @@ from verify.dynamics import existence
 from verify.dynamics.argument import Argument, Conclusion, undecided
 from verify.dynamics.equilibria import apart, equilibrium
 from verify.dynamics.model import Model
+from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
 
 FEWER = "there are fewer than two endemic equilibria"
@@ -17,7 +18,7 @@ FEWER = "there are fewer than two endemic equilibria"
 def exactly_two(model: Model, at: str, region: Region, effort: Effort) -> Conclusion:
     """The equilibria correspond to the positive roots of a quadratic, which Vieta's formulas count."""
     parameters, wanted = apart(model, region)
-    point, argument = equilibrium(model, at), Argument()
+    point, argument = equilibrium(model, at), Argument(StateSpace(model, region, at))
     stars = [x for x in point.coordinates.values() if x != 0]
     for reduced in () if wanted else existence.reductions(model, at):
         if reduced.coefficients is None or len(reduced.coefficients) != 3:
@@ -36,7 +37,7 @@ def exactly_two(model: Model, at: str, region: Region, effort: Effort) -> Conclu
                 argument.needs(parameters.where(Compare(reduced.equation, "=")), admissible, "")
             argument.certificate.append(f"the quadratic for ${latex(reduced.pivot)}$ has two positive roots")
             return argument.concluded("elimination")
-    if isinstance(found := find_point(parameters, effort), Refuted):
+    if isinstance(found := find_point(parameters, effort), Refuted) and not found.near:
         there = existence.fixed_at(region, found.point, model.parameters)
         if existence.at_most_one(model, at, there, Effort.PROOF).proved:
             return Conclusion(replace(found, method="exact solution of the equilibrium equations"), FEWER)

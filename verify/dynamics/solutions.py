@@ -11,14 +11,16 @@ from verify.algebra.conditions import ZERO, Compare, Condition, Obligation, Regi
 from verify.algebra.decide import Effort, decide, proves
 from verify.algebra.ring import is_rational, normal
 from verify.algebra.signs import signs_of
-from verify.dynamics.argument import Argument, Conclusion, undecided
+from verify.dynamics.argument import Argument, Conclusion, Theorem, undecided
 from verify.dynamics.flows import conserved
+from verify.dynamics.hypotheses import lipschitz
 from verify.dynamics.model import Model, UndeterminedError
 from verify.dynamics.moments import FINAL, INITIAL, PEAK, at_moment
+from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
 
 TIME = Symbol("t")
-COMPARISON = "the comparison theorem for differential inequalities"
+COMPARISON = Theorem("the comparison theorem for differential inequalities", (lipschitz,))
 
 
 def at_all_times(model: Model, region: Region, goal: Compare, effort: Effort) -> Conclusion:
@@ -55,7 +57,7 @@ def _at(goal: Compare, values: dict[Expr, Expr]) -> Compare:
 
 
 def _by_comparison(model: Model, region: Region, goal: Compare, rate: Expr, first: Expr) -> Conclusion | None:
-    argument, gap = Argument(), goal.difference
+    argument, gap = Argument(StateSpace(model, region)), goal.difference
     if not argument.shows(region, Compare(first, goal.operator)):
         return None
     closed = region.closed_in([*model.states, TIME])

@@ -126,8 +126,7 @@ def _local_stability(space: StateSpace, stable: bool, effort: Effort) -> Conclus
         if test.radius is not None:
             argument.cites(NEXT_GENERATION)
         argument.cites(ROUTH_HURWITZ, on=space.within(inside) if stable and _across_border(argument) else space)
-        found = argument.concluded("linearisation")
-        return replace(found, outcome=replace(found.outcome, substitution=outcome.substitution))  # type: ignore[call-arg]
+        return argument.concluded("linearisation")
     if isinstance(outcome, Refuted):
         outcome = _refuting(necessary, outcome, effort)
     if isinstance(outcome, Refuted):

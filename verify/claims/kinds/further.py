@@ -6,21 +6,24 @@ from dataclasses import replace
 
 from sympy import S
 
-from verify.algebra import matrices
-from verify.algebra.calculus import is_undefined, partial, substitute
+from verify.algebra.calculus import is_undefined, substitute
 from verify.algebra.checker import Refuted
 from verify.algebra.conditions import Compare, Obligation, all_of, any_of
 from verify.algebra.decide import decide, proves
 from verify.claims.context import Check, Context, Statement
 from verify.claims.kinds import theorems
 from verify.claims.results import Direction, Result, Verdict
-from verify.dynamics.argument import ROUTH_HURWITZ, Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.argument import Argument, Conclusion, UnprovedError, undecided
 from verify.dynamics.equilibria import apart
 from verify.dynamics.hopf import Spectrum, hopf_bifurcation
+from verify.dynamics.hypotheses import lipschitz
+from verify.dynamics.invariance import is_affine
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
 from verify.dynamics.multiplicity import exactly_two
+from verify.dynamics.narrowing import in_parts
 from verify.dynamics.persistence import persists
-from verify.dynamics.stability import criterion, margins_of
+from verify.dynamics.space import StateSpace
+from verify.dynamics.stability import ROUTH_HURWITZ, criterion, margins_of, smooth_part
 from verify.notation.operators import ShapeError, scalar, symbol
 from verify.notation.tree import FormulaError
 from verify.notation.writing import latex
@@ -62,7 +65,7 @@ def _hopf(context: Context) -> Result:
     found = hopf_bifurcation(
         _spectrum(context),
         lambda expr: scalar(context.there(context.scope.slope(expr, parameter))),
-        region,
+        StateSpace(context.analysis.model, region, str(context.claim.at)),
         context.effort,
     )
     return theorems.concluded(context, found, region)
@@ -71,13 +74,15 @@ def _hopf(context: Context) -> Result:
 def _exactly_two(context: Context) -> Result:
     model, region = context.analysis.model, theorems.setting(context)
     at = context.claim.at if context.claim.at and context.claim.at != DISEASE_FREE else ENDEMIC
-    return theorems.concluded(context, exactly_two(model, at, region, context.effort), apart(model, region)[0])
+    found = in_parts(model, region, at, lambda special, part: exactly_two(special, at, part, context.effort))
+    return theorems.concluded(context, found, apart(model, region)[0])
 
 
 def _persistent(context: Context) -> Result:
-    model, argument = context.analysis.model, Argument()
+    model = context.analysis.model
     region = apart(model, theorems.setting(context))[0].where(*context.analysis.point(DISEASE_FREE).conditions)
-    unsettled = Obligation(region, any_of(Compare(m, "<=") for m in criterion(model, DISEASE_FREE, region).margins))
+    argument, smooth = Argument(StateSpace(model, region)), smooth_part(model, DISEASE_FREE, region)
+    unsettled = Obligation(smooth, any_of(Compare(m, "<=") for m in criterion(model, DISEASE_FREE, region).margins))
     if isinstance(outcome := decide(unsettled, context.effort), Refuted):
         reason = "the disease-free equilibrium is locally stable, so a small outbreak dies out"
         return theorems.concluded(context, Conclusion(outcome, reason, (), (unsettled,)), region)
@@ -90,14 +95,16 @@ def _persistent(context: Context) -> Result:
 
 def _without_infection(context: Context) -> Result:
     """Castillo-Chavez, Feng and Huang's first condition: in X' = F(X, 0), every solution tends to one point."""
-    model, argument = context.analysis.model, Argument()
+    model = context.analysis.model
     point, region = context.analysis.point(DISEASE_FREE), context.region()
+    argument = Argument(StateSpace(model, region, DISEASE_FREE))
     rates = {x: substitute(model.rate[x], dict.fromkeys(model.infected, S.Zero)) for x in model.uninfected}
-    matrix = matrices.rows_of([[partial(rate, x) for x in rates] for rate in rates.values()])
-    if not any(model.states_in(entry) for row in matrix for entry in row):
+    if all(is_affine(rate, model.states) for rate in rates.values()):
+        matrix = argument.space.along(model.with_rates(rates).jacobian, model.uninfected)
         goals = [(region, Compare(margin, ">")) for margin in margins_of(matrix, model.region)]
         argument.cites(ROUTH_HURWITZ, "without infection the equations are linear")
     elif all(model.states_in(rate) == [x] for x, rate in rates.items()):
+        lipschitz(argument.space, argument)
         goals = [
             (region.where(Compare(x, side, point.coordinates[x])), Compare(rate, pull))
             for x, rate in rates.items()

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from sympy import Symbol, symbols
+from sympy import Rational, Symbol, symbols
 
 from verify.drafting.loading import load
 from verify.drafting.sbml import draft
@@ -60,7 +60,7 @@ def test_an_assignment_rule_is_shorthand(tmp_path: Path) -> None:
     rule = f'<listOfRules><assignmentRule variable="N">{math("S + I + R")}</assignmentRule></listOfRules>'
     paper = load(sir(tmp_path, "beta * S * I / N", before=rule))
     assert default_split(paper.models["model"]).radius.equals(Symbol("beta") / Symbol("gamma"))
-    assert paper.data.scenarios["file"] == {"beta": "0.5", "gamma": "0.5"}
+    assert paper.data.scenarios["file"] == {"beta": "0.5", "gamma": "0.5", "S_init": "1"}
 
 
 def test_an_event_is_named(tmp_path: Path) -> None:
@@ -90,3 +90,72 @@ def test_the_missing_extra_is_named(tmp_path: Path, monkeypatch: pytest.MonkeyPa
     monkeypatch.setitem(sys.modules, "libsbml", None)
     with pytest.raises(InputError, match=r"epiverify\[sbml\]"):
         draft(path)
+
+
+SAMPLES = Path(__file__).parents[1] / "sbml"
+A, I, R, S, beta, c, gamma, mu = symbols("A I R S beta c gamma mu")  # noqa: E741
+
+
+@pytest.mark.parametrize(
+    ("name", "state", "rate"),
+    [
+        ("float-stoichiometry", I, beta * S * I - Rational(3, 10) * gamma * I - mu * I),
+        ("rational-stoichiometry", R, gamma * I / 2 - mu * R),
+        ("stoichiometry-id", R, gamma * I - mu * R),
+        ("initial-assignment", I, (Symbol("Rzero") * mu * S / A - 1) * (gamma + mu) * I),
+        ("local-clash", I, (Symbol("k_rec") * S - Symbol("k_recx") - mu) * I),
+        ("unset-size", R, c * gamma * I - c * mu * R),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_feature_keeps_its_meaning(name: str, state: Symbol, rate: object) -> None:
+    assert (load(SAMPLES / f"{name}.xml").models["model"].rate[state] - rate).expand() == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("required-package", "", "", "requires the SBML package arrays"),
+        ("undefined-id", "", "", "uses gama, but never declares it; did you mean 'gamma'"),
+        ("undefined-id", "gama", "gamma", "the species Q, which is never declared"),
+        ("local-clash", 'reaction id="dR"', 'reaction id="dS"', "not valid: Duplicate"),
+        ("initial-assignment", "<ci> Rzero </ci>", "<ci> beta </ci>", "in terms of itself"),
+    ],
+)
+def test_a_faulty_file_is_refused(tmp_path: Path, name: str, old: str, new: str, cause: str) -> None:
+    (tmp_path / "m.xml").write_text((SAMPLES / f"{name}.xml").read_text().replace(old, new))
+    with pytest.raises(InputError, match=cause):
+        draft(tmp_path / "m.xml")
+
+
+def test_an_unset_value_and_a_lesser_error_are_named(tmp_path: Path) -> None:
+    (tmp_path / "m.xml").write_text((SAMPLES / "unset-size.xml").read_text().replace('id="b"', 'id="b" colour="red"'))
+    error, unset = (one["statement"] for one in tomllib.loads(draft(tmp_path / "m.xml"))["unchecked"])
+    assert error.startswith("an error in the SBML") and unset == "the value of c"
+
+
+def test_a_total_at_the_start_is_a_parameter_with_its_value(tmp_path: Path) -> None:
+    start = f'<initialAssignment symbol="N">{math("S + I + R")}</initialAssignment>'
+    paper = load(sir(tmp_path, "beta * S * I / N", f"<listOfInitialAssignments>{start}</listOfInitialAssignments>"))
+    assert paper.scenarios["file"]["N"] == 3
+    assert paper.data.unchecked[0].statement == "the initial assignment of N"
+
+
+def test_a_difference_in_a_denominator_does_not_make_the_susceptibles_infected(tmp_path: Path) -> None:
+    rule = f'<listOfRules><assignmentRule variable="N">{math("S + I + R")}</assignmentRule></listOfRules>'
+    assert load(sir(tmp_path, "beta * S * I / (N - R)", rule)).models["model"].infected == (I,)
+
+
+@pytest.mark.parametrize(
+    ("factor", "value"),
+    [
+        ("0.30000000000000004", Rational(3, 10)),
+        ("0.333333333333333", Rational(1, 3)),
+        ("1.1e-5", Rational(11, 10**6)),
+        ("piecewise(2, !(1 > 2 || 1 > 3), 5) * (1 < 2)", 2),
+        ("root(3, 8) * (3 - -1)", 8),
+    ],
+)
+def test_numbers_are_those_meant(tmp_path: Path, factor: str, value: Rational) -> None:
+    rates = load(sir(tmp_path, f"{factor} * beta * S * I")).models["model"].rate
+    assert rates[S].doit() == -value * beta * S * I

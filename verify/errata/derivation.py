@@ -38,6 +38,9 @@ WIDTH = 100
 def render_derivation(paper: Paper, model: Model, sections: Sequence[Section], format: str) -> str:
     """`format` is text, markdown or latex."""
     title, opening = line(prose(paper.title), ": what follows from the model"), tuple(system(paper, model, bare=True))
+    if paper.data.paper.read_from == "SBML":  # of a document, most is left out; of a model, each part matters
+        left_out = (sentence("left out: ", one.statement, f" ({one.reason})") for one in paper.data.unchecked)
+        opening += tuple(map(Paragraph, left_out))
     sections = [*_said_once(sections), *numbers(paper, model, sections).values()]
     if format == "text":
         return "\n".join(_text(flat(title), opening, sections)).rstrip() + "\n"

@@ -155,7 +155,7 @@ class Check(Task):
         if not self.done and not isinstance(self.source, Paper):
             yield load(self.source)
         if len(self.done) <= self.claims:
-            yield from check_in_steps(self.paper, self.only, self.done[1:])
+            yield from check_in_steps(self.paper, self.only, self.done[1:], self._judged)
         if len(self.done) == self.claims + 1:
             yield model_notes(self.paper) if self.only is None else ()
 

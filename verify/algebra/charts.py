@@ -242,7 +242,8 @@ def _cases(chart: Chart, ring: Ring, constraints: list[Constraint]) -> list[Char
             rest = [h for h in hypotheses if h is not hypothesis]
             return [chart.having(*rest, member) for member in hypothesis.members]
     found = list(parts(*sides(*hypotheses)))
-    for kink in reversed(found):
+    # Cases go from the outside in, since a branch need have a value only where it applies.
+    for kink in (*(part for part in found if part.is_Piecewise), *reversed(found)):
         if isinstance(kink, KINKED):
             return list(_regimes(chart, kink))
     for root in reversed(found):

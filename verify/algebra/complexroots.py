@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import flint
-from flint import acb, acb_mat, arb, fmpq
+from flint import acb, acb_mat, arb
 from sympy import Expr
 
 from verify.algebra.matrices import Rows
@@ -24,8 +24,8 @@ class Pencil:
         values = Evaluator(point, PRECISION)
         with flint.ctx.workprec(PRECISION):
             return Pencil(
-                [ball(delay, values) for delay in parts],
-                [[[ball(entry, values) for entry in row] for row in part] for part in parts.values()],
+                [arb(values(delay)) for delay in parts],
+                [[[arb(values(entry)) for entry in row] for row in part] for part in parts.values()],
             )
 
     def __call__(self, z: acb) -> acb:
@@ -65,11 +65,3 @@ class Pencil:
             if abs(self(z + radius)) > 2 * abs(self(z)) + 4 * bound * radius**2:
                 return z + acb(arb(0, radius), arb(0, radius))
         return None
-
-
-def ball(expr: Expr, values: Evaluator) -> arb:
-    value = values(expr)
-    if isinstance(value, fmpq | arb):
-        return arb(value)
-    low, high = (arb(int(man) * (-1) ** sign) * arb(2) ** int(power) for sign, man, power, _ in value._mpi_)
-    return low.union(high)

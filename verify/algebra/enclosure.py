@@ -1,8 +1,9 @@
 """One equation in one unknown that is no polynomial, settled by interval bisection."""
 
-from flint import fmpq
+import flint
 from sympy import Rational, Symbol
 
+from verify.algebra.boxes import Box, Ranges
 from verify.algebra.charts import Chart, Constraint, constraint
 from verify.algebra.conditions import Compare, Condition, Domain, all_of, mentioned
 from verify.algebra.numbers import Evaluator
@@ -26,13 +27,12 @@ def enclosed_root(chart: Chart) -> dict[Symbol, Rational] | bool | None:
         return None
     equation = Compare(ring.expr(found.core), "=")
     others = all_of(h for h in chart.region.hypotheses if h is not chart.equations[0])
+    constants = Evaluator({})
 
     def holds(condition: Condition, low: Rational, high: Rational | None) -> bool | None:
-        values = Evaluator({})
-        ends = [values.interval(fmpq(end.p, end.q)) if end is not None else values.iv.inf for end in (low, high)]
-        values.known[x] = values.iv.mpf([ends[0].a, ends[1].b])
         try:
-            return values.holds(condition)
+            with flint.ctx.workprec(constants.precision):
+                return Ranges(x, Box.between(low, high), constants).holds(condition)
         except ArithmeticError:
             return None
 

@@ -1,4 +1,4 @@
-"""The value of an expression at an exact point: a rational where it is one, and otherwise an enclosing interval."""
+"""The value of an expression at an exact point: a rational where it is one, and otherwise a ball of Arb round it."""
 
 from collections.abc import Mapping
 from functools import lru_cache, reduce
@@ -8,9 +8,7 @@ from typing import Any
 
 import flint
 import sympy
-from flint import fmpq, fmpq_poly, fmpz_poly
-from mpmath.ctx_iv import MPIntervalContext
-from mpmath.libmp import MPZ, from_rational, round_ceiling, round_floor
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 from sympy import Abs, Expr, Max, Min, Piecewise, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import UndefinedError
@@ -18,13 +16,13 @@ from verify.algebra.conditions import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, AllOf,
 from verify.algebra.functions import ArcCos, Unspecified
 
 Point = Mapping[Symbol, Expr]
-Number = Any  # an fmpq, or an interval of mpmath
+Number = Any  # an fmpq, or an arb
 MAX_BITS = 1 << 20
 NOUGHT, ONE = fmpq(0), fmpq(1)
 
 
 class ImpreciseError(ArithmeticError):
-    """An interval is too wide to go on with, or a number too long."""
+    """A ball is too wide to go on with, or a number too long."""
 
 
 class RealRoot(sympy.Function):  # type: ignore[misc]
@@ -42,7 +40,16 @@ class RealRoot(sympy.Function):  # type: ignore[misc]
         if self.free_symbols:
             return None
         values = Evaluator({}, precision + 20)
-        return sympy.Float(str(values.interval(values(self)).mid.a).strip("[]").split(",")[0], precision=precision)
+        return sympy.Float(to_rational(middle(values(self))), precision=precision)
+
+
+def middle(value: Number) -> fmpq:
+    if isinstance(value, fmpq):
+        return value
+    mantissa, exponent = value.mid().man_exp() if value.is_finite() else (0, MAX_BITS)
+    if abs(exponent) >= MAX_BITS:
+        raise ImpreciseError
+    return fmpq(mantissa) * fmpq(2) ** int(exponent)
 
 
 def to_fmpq(number: Rational) -> fmpq:
@@ -88,19 +95,11 @@ def real_roots(coefficients: list[fmpq]) -> list[Expr]:
     return roots
 
 
-@lru_cache(maxsize=32)
-def _intervals(precision: int) -> MPIntervalContext:
-    context = MPIntervalContext()
-    context.prec = precision
-    return context
-
-
 class Evaluator:
     """Values at one point. Raises UndefinedError where there is none, and ImpreciseError where it cannot tell."""
 
     def __init__(self, point: Point, precision: int = 128) -> None:
         self.point, self.precision = point, precision
-        self.iv = _intervals(precision)
         self.known: dict[Expr, Number] = {}
 
     def __call__(self, expr: Expr) -> Number:
@@ -109,20 +108,21 @@ class Evaluator:
             value = self.known[expr] = self._evaluate(expr)
         return value
 
-    def interval(self, value: Number) -> Number:
-        if not isinstance(value, fmpq):
-            return value
-        p, q = MPZ(int(value.p)), MPZ(int(value.q))
-        return self.iv.make_mpf(tuple(from_rational(p, q, self.precision, way) for way in (round_floor, round_ceiling)))
+    def interval(self, value: Number) -> arb:
+        with flint.ctx.workprec(self.precision):
+            return arb(value)
 
     def signs(self, value: Number) -> Signs:
         if isinstance(value, fmpq):
             return POSITIVE if value > 0 else NEGATIVE if value else ZERO
-        return POSITIVE if value.a > 0 else NEGATIVE if value.b < 0 else ANY_SIGN
+        return POSITIVE if value > 0 else NEGATIVE if value < 0 else ANY_SIGN
 
     def difference(self, comparison: Compare) -> Number:
-        left, right = self._alike([self(comparison.left), self(comparison.right)])
-        return left - right
+        left, right = self(comparison.left), self(comparison.right)
+        if type(left) is fmpq and type(right) is fmpq:
+            return left - right
+        with flint.ctx.workprec(self.precision):
+            return arb(left) - arb(right)
 
     def holds(self, condition: Condition) -> bool | None:
         """None if the intervals cannot tell."""
@@ -132,9 +132,6 @@ class Evaluator:
         answers = [self.holds(member) for member in condition.members]
         decisive = not isinstance(condition, AllOf)
         return decisive if decisive in answers else None if None in answers else not decisive
-
-    def _alike(self, values: list[Number]) -> list[Number]:
-        return values if all(isinstance(v, fmpq) for v in values) else [self.interval(v) for v in values]
 
     def _sign(self, value: Number) -> int:
         signs = self.signs(value)
@@ -149,8 +146,6 @@ class Evaluator:
             return self(self.point[expr])
         if expr.is_Rational:
             return to_fmpq(expr)
-        if expr is S.Exp1:
-            return self.iv.exp(1)
         if isinstance(expr, Piecewise):
             for value, condition in expr.args:
                 applies = self.holds(from_sympy(condition))
@@ -160,12 +155,13 @@ class Evaluator:
                     return self(value)
             raise UndefinedError
         args = [self(arg) for arg in expr.args]
-        if expr.is_Pow:
-            return self._power(*args)
-        return self._function(expr, args)
+        if expr.is_Pow and expr.exp is S.NegativeOne and type(args[0]) is fmpq and args[0]:
+            return 1 / args[0]
+        with flint.ctx.workprec(self.precision):
+            return self._power(*args) if expr.is_Pow else self._function(expr, args)
 
     def _arithmetic(self, expr: Expr) -> Number:
-        """The rational operands first, since intervals are slow."""
+        """The rational operands first, which keeps a product with 0 exact."""
         join, exact = (mul, ONE) if expr.is_Mul else (add, NOUGHT)
         known, enclosed = self.known, []
         for arg in expr.args:
@@ -177,31 +173,35 @@ class Evaluator:
                 enclosed.append(value)
         if not enclosed or (expr.is_Mul and not exact):
             return exact
-        return reduce(join, enclosed, self.interval(exact))
+        with flint.ctx.workprec(self.precision):
+            return reduce(join, enclosed, arb(exact))
 
     def _function(self, expr: Expr, args: list[Number]) -> Number:
+        if expr is S.Exp1:
+            return arb.const_e()
         if isinstance(expr, exp):
-            return fmpq(1) if isinstance(args[0], fmpq) and args[0] == 0 else self._exp(self.interval(args[0]))
+            return fmpq(1) if isinstance(args[0], fmpq) and args[0] == 0 else arb(args[0]).exp()
         if isinstance(expr, log):
             if self._sign(args[0]) < 1:
                 raise UndefinedError
-            return fmpq(0) if isinstance(args[0], fmpq) and args[0] == 1 else self.iv.log(self.interval(args[0]))
+            return fmpq(0) if isinstance(args[0], fmpq) and args[0] == 1 else arb(args[0]).log()
         if isinstance(expr, Unspecified):
             return self(expr.example)
         if isinstance(expr, ArcCos):
             if isinstance(args[0], fmpq) and abs(args[0]) == 1:
-                return fmpq(0) if args[0] == 1 else +self.iv.pi
+                return fmpq(0) if args[0] == 1 else arb.pi()
             if self._sign(1 - args[0] ** 2) < 0:
                 raise UndefinedError
-            return self.iv.atan2(self.iv.sqrt(self.interval(1 - args[0] ** 2)), self.interval(args[0]))
+            return arb(args[0]).acos()
         if isinstance(expr, Abs):
             return abs(args[0])
         if isinstance(expr, Min | Max):
-            pick = min if isinstance(expr, Min) else max
-            alike = self._alike(args)
-            if isinstance(alike[0], fmpq):
-                return pick(alike)
-            return self.iv.mpf([pick(v.a for v in alike), pick(v.b for v in alike)])
+            # An exact operand that is certainly the extreme one stays exact.
+            sign = 1 if isinstance(expr, Max) else -1
+            for value in args:
+                if all(other is value or sign * (value - other) >= 0 for other in args):
+                    return value
+            return reduce(arb.max if sign > 0 else arb.min, map(arb, args))
         if isinstance(expr, RealRoot):
             if not all(isinstance(arg, fmpq) for arg in args):
                 raise ImpreciseError
@@ -209,19 +209,13 @@ class Evaluator:
             if not -len(roots) <= index < len(roots):
                 raise UndefinedError
             low, high = roots[index]
-            return low if low == high else self.iv.mpf([self.interval(low).a, self.interval(high).b])
+            return low if low == high else arb(low).union(arb(high))
         raise UndefinedError
-
-    def _exp(self, exponent: Number) -> Number:
-        # Far out, bounds that are cheap to write are enough.
-        low, high = min(exponent.a, self.iv.mpf(MAX_BITS)), max(exponent.b, self.iv.mpf(-MAX_BITS))
-        ends = (0 if low < -MAX_BITS else self.iv.exp(low).a, self.iv.inf if high > MAX_BITS else self.iv.exp(high).b)
-        return self.iv.mpf(list(ends))
 
     def _power(self, base: Number, exponent: Number) -> Number:
         exact = isinstance(base, fmpq) and isinstance(exponent, fmpq)
         if exact and base.height_bits() * abs(int(exponent.p)) > MAX_BITS:
-            exact, base = False, self.interval(base)
+            exact, base = False, arb(base)
         if isinstance(exponent, fmpq) and exponent.q == 1 and abs(exponent) < MAX_BITS:
             if exponent < 0 and self._sign(base) == 0:
                 raise UndefinedError
@@ -235,7 +229,7 @@ class Evaluator:
             root = fmpq(base.p.root(int(exponent.q)), base.q.root(int(exponent.q)))
             if root ** int(exponent.q) == base:
                 return root ** int(exponent.p)
-        return self._exp(self.interval(exponent) * self.iv.log(self.interval(base)))
+        return (arb(exponent) * arb(base).log()).exp()
 
 
 def approximate(expr: Expr, point: Point) -> float:
@@ -243,6 +237,12 @@ def approximate(expr: Expr, point: Point) -> float:
     values = Evaluator(point)
     try:
         value = values(expr)
-        return int(value.p) / int(value.q) if isinstance(value, fmpq) else float(value.mid)
+        return (
+            int(value.p) / int(value.q)
+            if isinstance(value, fmpq)
+            else float(value)
+            if value.is_finite()
+            else float("nan")
+        )
     except ArithmeticError:
         return float("nan")

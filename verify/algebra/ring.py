@@ -159,6 +159,13 @@ class Ring(Polynomials):
         return self._product(self._piece_power(piece, power * exponent) for piece, power in pieces)
 
     def _piece_power(self, base: Factored, exponent: Expr) -> Factored:
+        if -1 in self.signs(base) and not exponent.is_number:
+            # The exponent may be a whole number while its terms are not, so only whole numbers come out of it.
+            constant, symbolic = exponent.expand().as_coeff_Add()
+            rest, whole = symbolic + constant % 1, int(constant // 1)
+            sign = -1 if rest.could_extract_minus_sign() else 1
+            atom = Pow(self.expr(base), sign * rest, evaluate=False)
+            return base**whole * (self._generator(atom, ANY_SIGN) ** sign if rest != 0 else UNIT)
         signs = self.signs(base) & NON_NEGATIVE
         if not signs:
             raise UndefinedError("a root of a negative quantity")
@@ -215,7 +222,7 @@ class Ring(Polynomials):
             written = self.expr(piece)
             if isinstance(written, exp) or written is S.Exp1:
                 term = self.convert(written.args[0] if written.args else S.One)
-            elif written.is_Pow and not written.exp.is_Integer:
+            elif written.is_Pow and not written.exp.is_Integer and -1 not in self.signs(piece):
                 term = self.convert(written.exp) * self._logarithm(self.convert(written.base))
             else:
                 excess = self.signs(self.add([piece, -UNIT]))

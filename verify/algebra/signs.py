@@ -35,7 +35,8 @@ def _evident(node: Expr, non_negative: frozenset[Symbol], real: frozenset[Symbol
         base = next(each)
         if node.exp.is_Integer:
             return sign_power(base, node.exp.p) or ANY_SIGN
-        return POSITIVE if base == POSITIVE else NON_NEGATIVE
+        # A symbolic exponent may be a whole number, and then a negative base has a power too.
+        return POSITIVE if base == POSITIVE else ANY_SIGN if -1 in base and not node.exp.is_number else NON_NEGATIVE
     if isinstance(node, Min | Max):
         pick = min if isinstance(node, Min) else max
         return reduce(lambda x, y: frozenset(pick(a, b) for a in x for b in y), each)

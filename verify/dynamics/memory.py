@@ -17,7 +17,7 @@ from verify.algebra import matrices
 from verify.algebra.calculus import KINKED, by_name, parts, symbols_of
 from verify.algebra.charts import charts
 from verify.algebra.checker import Refuted, lies_in
-from verify.algebra.complexroots import Pencil, ball
+from verify.algebra.complexroots import Pencil
 from verify.algebra.conditions import (
     NON_NEGATIVE,
     Compare,
@@ -243,7 +243,7 @@ def _unstable_root(system: Linearisation, point: Point) -> str | None:
     """In prose, a root in the unstable sector."""
     orders = system.model.extras.orders
     with suppress(ArithmeticError):
-        edge = arb.pi() / 2 * (ball(orders[0], Evaluator(point)) if orders else 1)
+        edge = arb.pi() / 2 * (arb(Evaluator(point)(orders[0])) if orders else 1)
         for block in system.blocks:
             pencil = Pencil.at(block, point)
             for guess in pencil.guesses():

@@ -11,13 +11,12 @@ from copy import copy
 from math import isqrt, prod
 from typing import Any
 
-from flint import fmpq
 from mpmath import MPContext
 from sympy import Expr, Rational, Symbol
 
 from verify.algebra.charts import charts
 from verify.algebra.conditions import Region
-from verify.algebra.numbers import Evaluator, Point
+from verify.algebra.numbers import Evaluator, Point, middle
 from verify.algebra.sampling import completed, free_symbols, samples
 from verify.claims.context import Context
 from verify.notation.meaning import number
@@ -70,7 +69,8 @@ class Estimates:
 
     def of(self, expr: Expr) -> Number:
         value = self.exact(expr)
-        return MP.mpf(int(value.p)) / int(value.q) if isinstance(value, fmpq) else MP.mpf(value.mid)
+        value = middle(value)
+        return MP.mpf(int(value.p)) / int(value.q)
 
     def parts(self, node: Node) -> tuple[Node, ...]:
         if node.shape == "matrix" and self.entry:

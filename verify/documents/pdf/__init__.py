@@ -1,0 +1,25 @@
+"""A PDF as a Document. Formulas are rebuilt from the glyphs, fonts and rules of the page."""
+
+from pathlib import Path
+
+from verify.documents.document import Document
+from verify.documents.pdf.blocks import Typography, passages_of
+from verify.documents.pdf.floats import stream_of
+from verify.documents.pdf.front import authors_of, doi_of, title_lines
+from verify.documents.pdf.opening import load
+from verify.documents.pdf.printed import body_size, printed_columns
+from verify.documents.pdf.statements import blocks_of
+
+
+def read(path: Path) -> Document:
+    pages, record = load(path)
+    em = body_size(pages)
+    columns = printed_columns(pages, em)
+    typography = Typography(columns, em)
+    title = title_lines(columns, em, record)
+    authors = authors_of(title, columns)
+    stream = [item for column in columns for item in stream_of(column, typography) if item not in title]
+    blocks = blocks_of(passages_of(stream, typography), typography)
+    spans = typography.prose.spans(line.atoms for line in title)
+    words = "".join(span if isinstance(span, str) else f"${span.tex}$" for span in spans)
+    return Document(str(path), "PDF", tuple(blocks), words, authors, doi_of(pages[0], record))

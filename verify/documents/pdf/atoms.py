@@ -1,0 +1,129 @@
+"""What stands on a page: glyphs, what is built of them, rules and drawings. Points, with y downwards."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from verify.documents.document import Box, Place
+
+AXIS = 0.255  # the height of a fraction bar above the baseline, in ems
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    italic: bool = False
+    bold: bool = False
+    math: bool = False  # of a font, or a range of Unicode, that only formulas use
+    alphabet: str = ""  # "mathcal", "mathbb" or "mathfrak"
+
+
+@dataclass(eq=False, slots=True)
+class Atom:
+    """A glyph; or a fraction, root or matrix, whose text is then LaTeX."""
+
+    text: str
+    left: float  # of its advance, as is `right`
+    right: float
+    top: float  # of its ink, as is `bottom`
+    bottom: float
+    y: float  # the baseline
+    size: float
+    style: Style
+    page: int
+    doubt: str = ""
+    axis: float | None = None  # for what is centred on the line's axis and has no baseline of its own
+    built: bool = False
+    accents: str = ""  # combining characters
+    sub: tuple["Atom", ...] = ()
+    sup: tuple["Atom", ...] = ()
+
+    @property
+    def middle(self) -> float:
+        return (self.left + self.right) / 2
+
+    @property
+    def level(self) -> float:
+        return (self.top + self.bottom) / 2
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def end(self) -> float:
+        """The right edge with the scripts."""
+        if not (self.sub or self.sup):
+            return self.right
+        return max(self.right, *(script[-1].end for script in (self.sub, self.sup) if script))
+
+    def centre(self) -> None:
+        """Take the middle of the ink for the axis."""
+        self.axis = self.level
+        self.y = self.axis + AXIS * self.size
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    @property
+    def level(self) -> float:
+        return (self.top + self.bottom) / 2
+
+
+@dataclass
+class Page:
+    number: int
+    width: float
+    height: float
+    atoms: list[Atom] = field(default_factory=list)
+    rules: list[Shape] = field(default_factory=list)  # horizontal
+    posts: list[Shape] = field(default_factory=list)  # vertical rules
+    drawings: list[Shape] = field(default_factory=list)
+    pictures: list[Shape] = field(default_factory=list)
+    hidden: int = 0  # invisible glyphs, such as those that OCR lays over a scan
+    turned: int = 0  # glyphs that do not run from left to right
+
+
+def with_scripts(atoms: Iterable[Atom]) -> Iterator[Atom]:
+    for atom in atoms:
+        yield atom
+        if atom.sub or atom.sup:
+            yield from with_scripts(atom.sub + atom.sup)
+
+
+def box_of(things: Iterable[Atom | Shape]) -> Box:
+    every = list(things)
+    return (
+        min([one.left for one in every]),
+        min([one.top for one in every]),
+        max([one.right for one in every]),
+        max([one.bottom for one in every]),
+    )
+
+
+def place_of(atoms: Iterable[Atom]) -> Place:
+    """The page of the first atom, and the box of all that stand on it."""
+    every = list(with_scripts(atoms))
+    left, top, right, bottom = (round(edge, 1) for edge in box_of(a for a in every if a.page == every[0].page))
+    return Place(page=every[0].page, box=(left, top, right, bottom))
+
+
+def doubt_of(atoms: Iterable[Atom]) -> str:
+    return next((atom.doubt for atom in with_scripts(atoms) if atom.doubt), "")
+
+
+def built(tex: str, parts: Iterable[Atom], y: float, size: float, *rules: Shape) -> Atom:
+    every = list(with_scripts(parts))
+    left, top, right, bottom = box_of([*every, *rules])
+    return Atom(tex, left, right, top, bottom, y, size, Style(math=True), every[0].page, doubt_of(every), built=True)

@@ -1,0 +1,137 @@
+"""What a horizontal rule makes of the atoms round it: a fraction, a root or an overline."""
+
+from verify.documents.pdf.atoms import AXIS, Atom, Page, Shape, box_of, built
+from verify.documents.pdf.characters import RELATIONS
+from verify.documents.pdf.lines import Line, lines_of
+from verify.documents.pdf.signs import Pool
+from verify.documents.pdf.writing import tex_of
+
+MAX_RULES = 1500  # more are a figure's
+
+
+def read_bars(page: Page, pool: Pool, em: float) -> None:
+    """Inner bars are shorter, and so come first. The rules that are left stay with the page."""
+    rules = sorted(page.rules, key=lambda rule: rule.width)[-MAX_RULES:]
+    page.rules = []
+    for rule in rules:
+        below = _nearest(rule, pool, em, above=False)
+        if not below or not (
+            _root(rule, below, pool, page, em) or _fraction(rule, below, pool, em, rules) or _overline(rule, below, pool)
+        ):
+            page.rules.append(rule)
+
+
+def _nearest(rule: Shape, pool: Pool, em: float, above: bool) -> Line | None:
+    """The line that lies against one side of a rule."""
+    top, bottom = (rule.level - 3.2 * em, rule.level) if above else (rule.level, rule.level + 3.2 * em)
+    atoms = pool.within(rule.left - 0.3, top, rule.right + 0.3, bottom)
+
+    def distance(atom: Atom) -> float:
+        return rule.level - atom.bottom if above else atom.top - rule.level
+
+    atoms = [atom for atom in atoms if distance(atom) > -0.15 * em]
+    if not atoms or distance(closest := min(atoms, key=distance)) > 0.9 * em:
+        return None
+    return next(line for line in lines_of(atoms) if closest in line.members())
+
+
+def _margins(line: Line, rule: Shape) -> tuple[float, float]:
+    """By how many ems a rule is longer than a line, on the left and on the right."""
+    left, _, right, _ = box_of(line.members())
+    return (left - rule.left) / line.size, (rule.right - right) / line.size
+
+
+def _widest_gap(line: Line) -> float:
+    edge, widest = line.atoms[0].right, 0.0
+    for atom in sorted(line.members(), key=lambda atom: atom.left):
+        edge, widest = max(edge, atom.right), max(widest, atom.left - edge)
+    return widest / line.size
+
+
+def _runs_on(line: Line, rule: Shape, pool: Pool, rules: list[Shape]) -> bool:
+    """Whether a line goes on beyond the ends of a rule, other than along the bar of a neighbouring fraction."""
+    size, inside = line.size, set(line.members())
+    for atom in pool.within(rule.left - 0.9 * size, line.y - 0.6 * size, rule.right + 0.9 * size, line.y + 0.2 * size):
+        beside = atom not in inside and abs(atom.y - line.y) < 0.03 * size and abs(atom.size - size) < 0.05 * size
+        if beside and atom.axis is None and not _along_another(atom, rule, rules):
+            return True
+    return False
+
+
+def _along_another(atom: Atom, rule: Shape, rules: list[Shape]) -> bool:
+    return any(
+        other is not rule and abs(other.level - rule.level) < 0.5 and other.left - 1 < atom.middle < other.right + 1
+        for other in rules
+    )
+
+
+def _fraction(rule: Shape, below: Line, pool: Pool, em: float, rules: list[Shape]) -> bool:
+    if not (above := _nearest(rule, pool, em, above=True)):
+        return False
+    margins = [_margins(line, rule) for line in (above, below)]
+    if min(left + right for left, right in margins) > 1.6 or max(_widest_gap(above), _widest_gap(below)) > 1.5:
+        return False
+    if min(min(pair) for pair in margins) < -0.3:
+        return False
+    askew = max(abs(left - right) for left, right in margins)
+    on_axis = _has_neighbour(rule, pool, em)
+    if not on_axis and (askew > 0.7 or _runs_on(below, rule, pool, rules) or _runs_on(above, rule, pool, rules)):
+        return False
+    if _runs_on(below, rule, pool, rules) and _is_close(below, rule) and _runs_on(above, rule, pool, rules):
+        return False
+    parts = [*above.members(), *below.members()]
+    size = max(above.size, below.size)
+    tex = rf"\frac{{{tex_of(above.closed())}}}{{{tex_of(below.closed())}}}"
+    fraction = built(tex, parts, rule.level + AXIS * size, size, rule)
+    fraction.axis = rule.level
+    if askew > 1.2:
+        fraction.doubt = fraction.doubt or "a numerator or denominator is not centred on its bar"
+    pool.swap(parts, fraction)
+    return True
+
+
+def _has_neighbour(rule: Shape, pool: Pool, em: float) -> bool:
+    """Whether a sign of a formula stands beside the rule, at its height."""
+    near = pool.within(rule.left - 1.6 * em, rule.level - 0.12 * em, rule.right + 1.6 * em, rule.level + 0.12 * em)
+    return any(a.text in RELATIONS or a.text in "+−()[]" for a in near if not rule.left < a.middle < rule.right)
+
+
+def _is_close(line: Line, rule: Shape) -> bool:
+    return box_of(line.members())[1] - rule.level < 0.33 * line.size
+
+
+def _overline(rule: Shape, below: Line, pool: Pool) -> bool:
+    if not _is_close(below, rule) or max(map(abs, _margins(below, rule))) > 0.45 or _widest_gap(below) > 0.6:
+        return False
+    parts = list(below.members())
+    if len(parts) > 12:
+        return False
+    if len(parts) == 1:
+        parts[0].accents += "\u0304"
+        parts[0].top = rule.top
+    else:
+        pool.swap(parts, built(rf"\bar{{{tex_of(below.closed())}}}", parts, below.y, below.size, rule))
+    return True
+
+
+def _root(rule: Shape, below: Line, pool: Pool, page: Page, em: float) -> bool:
+    near = pool.within(rule.left - 1.5 * em, rule.level, rule.left, rule.level + 4 * em)
+    signs = [a for a in near if a.text == "√" and abs(a.top - rule.level) + abs(a.right - rule.left) < 0.5 * em]
+    if not signs:
+        return False
+    sign = Shape(*box_of(signs[:1]))
+    parts = pool.within(rule.left, rule.level, rule.right, sign.bottom)
+    lines = lines_of(parts)
+    if not lines:
+        return False
+    line = max(lines, key=lambda line: len(line.atoms))
+    corner = pool.within(sign.left, sign.top - 0.2 * em, sign.right - 0.2 * em, sign.level)
+    degree = [atom for atom in corner if atom.size < 0.75 * line.size and atom.text.isalnum()]
+    index = f"[{tex_of(sorted(degree, key=lambda atom: atom.left))}]" if degree else ""
+    parts += signs[:1] + degree
+    root = built(rf"\sqrt{index}{{{tex_of(line.closed())}}}", parts, line.y, line.size, rule, sign)
+    root.axis = line.y - AXIS * line.size if line.loose else None
+    if len(lines) > 1:
+        root.doubt = "what stands under a root is not one line"
+    pool.swap(parts, root)
+    return True

@@ -1,0 +1,104 @@
+"""The outlines of the glyphs in an embedded font program."""
+
+import io
+import warnings
+from contextlib import suppress
+from typing import NamedTuple
+
+from matplotlib.ft2font import FT2Font, LoadFlags
+from playa.font import CIDFont, Font, Type3Font
+from playa.pdftypes import ContentStream, resolve1
+
+Contour = list[tuple[float, float]]
+_EM = 1000
+
+
+class Ink(NamedTuple):
+    """In ems from the glyph's origin, with y upwards."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+
+BLANK = Ink(0, 0, 0, 0)
+
+
+class Program:
+    def __init__(self, font: Font) -> None:
+        self.font = font
+        self.face: FT2Font | None = None
+        self.truetype = "FontFile2" in font.descriptor
+        for key in ("FontFile", "FontFile2", "FontFile3"):
+            if isinstance(stream := resolve1(font.descriptor.get(key)), ContentStream):
+                with suppress(RuntimeError, ValueError, OSError):
+                    face = FT2Font(io.BytesIO(stream.buffer))
+                    face.set_size(_EM, 72)
+                    self.face = face
+        self.indices = font.cid2gid if isinstance(font, CIDFont) and self.truetype else None
+
+    def name(self, code: int) -> str:
+        """The name that the program itself has for a glyph."""
+        index = self._index(code)
+        if self.face is None or not index or not self.face.face_flags.value & 512:  # FT_FACE_FLAG_GLYPH_NAMES
+            return ""
+        try:
+            return self.face.get_glyph_name(index)  # type: ignore[arg-type]
+        except RuntimeError:
+            return ""
+
+    def ink(self, code: int) -> Ink | None:
+        if isinstance(self.font, Type3Font):
+            return self._declared_ink(self.font, code)
+        if (contours := self.contours(code)) is None:
+            return None
+        if not contours:
+            return BLANK
+        xs, ys = zip(*(point for contour in contours for point in contour), strict=True)
+        return Ink(min(xs), min(ys), max(xs), max(ys))
+
+    def contours(self, code: int) -> list[Contour] | None:
+        if self.face is None or not (index := self._index(code)):
+            return None
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self.face.load_glyph(index, LoadFlags.NO_HINTING)  # type: ignore[arg-type]
+            points, steps = self.face.get_path()
+        except RuntimeError:
+            return None
+        contours: list[Contour] = []
+        for (x, y), step in zip((points / _EM).tolist(), steps.tolist(), strict=True):
+            if step == 1:  # a move
+                contours.append([])
+            if step != 79:  # the closing has no point
+                contours[-1].append((x, y))
+        return [contour for contour in contours if len(contour) > 2]
+
+    def _index(self, code: int) -> int:
+        if self.face is None:
+            return 0
+        if isinstance(self.font, CIDFont):
+            return code if self.indices is None else self.indices.get(code, 0)
+        name = self.font.encoding.get(code, "")
+        if not self.truetype:
+            return self.face.get_name_index(name) if name else 0
+        character = next(iter(self.font._cid2unicode.get(code, "")), chr(code))  # type: ignore[attr-defined]
+        for number in range(self.face.num_charmaps):
+            with suppress(RuntimeError):
+                self.face.set_charmap(number)
+                unicode = ord(character) if self.face.num_charmaps == 1 or number else code
+                for key in (0xF000 + code, unicode, code):
+                    if index := self.face.get_char_index(key):
+                        return index
+        return 0
+
+    @staticmethod
+    def _declared_ink(font: Type3Font, code: int) -> Ink | None:
+        drawing = resolve1(font.charprocs.get(font.encoding.get(code, "")))
+        words = drawing.buffer[:200].split() if isinstance(drawing, ContentStream) else []
+        if words[6:7] != [b"d1"]:
+            return None
+        xs = sorted(float(word) * font.matrix[0] for word in words[2:6:2])
+        ys = sorted(float(word) * abs(font.matrix[3]) for word in words[3:6:2])
+        return Ink(xs[0], ys[0], xs[1], ys[1])

@@ -1,0 +1,119 @@
+"""Signs that are printed as several glyphs: tall brackets, accented letters, struck and long relations."""
+
+import unicodedata
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+
+from verify.documents.pdf.atoms import Atom, Page, built
+from verify.documents.pdf.characters import ACCENTS, COMBINING, RELATIONS, UNKNOWN, pairs
+from verify.documents.pdf.encodings import NEGATION, TAIL, UPRIGHT
+from verify.documents.pdf.lines import lines_of
+from verify.documents.pdf.writing import tex_of
+
+_WHOLE = pairs("⎛ ( ⎝ ( ⎞ ) ⎠ ) ⎡ [ ⎣ [ ⎤ ] ⎦ ] ⎧ { ⎨ { ⎩ { ⎫ } ⎬ } ⎭ } ⎷ √ ⌠ ∫ ⌡ ∫ ‖ ‖")
+_STRAIGHT, _LOWEST = frozenset("⎜⎟⎢⎥⎪⎮|" + UPRIGHT), frozenset("⎝⎠⎣⎦⎩⎭⎷⌡")
+_LONG = {("−", "→"): "→", ("=", "⇒"): "⇒", ("⇐", "⇒"): "⇔", ("←", "−"): "←", ("←", "→"): "↔", (TAIL, "→"): "↦"}
+
+
+class Pool:
+    """The atoms of a page, to be found by their height on it."""
+
+    def __init__(self, atoms: Iterable[Atom]) -> None:
+        self.atoms = sorted(atoms, key=lambda atom: atom.top + atom.bottom)
+        self.levels = [atom.level for atom in self.atoms]
+        self.gone: set[Atom] = set()
+
+    def within(self, left: float, top: float, right: float, bottom: float) -> list[Atom]:
+        """Those whose middle is in a box."""
+        band = self.atoms[bisect_left(self.levels, top) : bisect_right(self.levels, bottom)]
+        left, right = 2 * left, 2 * right
+        return [atom for atom in band if left <= atom.left + atom.right <= right and atom not in self.gone]
+
+    def swap(self, old: Iterable[Atom], new: Atom | None = None) -> None:
+        self.gone.update(old)
+        if new:
+            position = bisect_left(self.levels, new.level)
+            self.atoms.insert(position, new)
+            self.levels.insert(position, new.level)
+
+    def rest(self) -> list[Atom]:
+        return [atom for atom in self.atoms if atom not in self.gone]
+
+
+def join_signs(page: Page) -> Pool:
+    pool = Pool(page.atoms)
+    _join_pieces(pool)
+    for atom in pool.rest():
+        if atom.text in COMBINING:
+            _put_accent(atom, pool)
+        elif atom.text in (NEGATION, "/"):
+            _strike(atom, pool)
+        elif atom.text in ("→", "⇒", "−"):
+            _lengthen(atom, pool)
+    return pool
+
+
+def _join_pieces(pool: Pool) -> None:
+    stacks: list[list[Atom]] = []
+    for piece in sorted((a for a in pool.atoms if a.text in _WHOLE or a.text in _STRAIGHT), key=lambda a: a.top):
+        for stack in reversed(stacks):
+            last = stack[-1]
+            touches = piece.top < last.bottom + 0.08 * piece.size and abs(piece.left - last.left) < 0.15 * piece.size
+            if touches and last.text not in _LOWEST:
+                stack.append(piece)
+                break
+        else:
+            stacks.append([piece])
+    for stack in stacks:
+        if len(stack) == 1 and stack[0].text in "|‖":
+            continue
+        kinds = {_WHOLE[piece.text] for piece in stack if piece.text in _WHOLE} or {"|"}
+        whole = built(min(kinds), stack, 0, stack[0].size)
+        whole.built = False
+        whole.centre()
+        if len(kinds) > 1:
+            whole.doubt = "the pieces of a tall bracket do not match"
+        pool.swap(stack, whole)
+
+
+def _put_accent(accent: Atom, pool: Pool) -> None:
+    size = accent.size
+    wide = accent.right - accent.left > 0.8 * size
+    reach = 0 if wide else 0.6 * size
+    near = pool.within(accent.left - reach, accent.bottom, accent.right + reach, accent.bottom + 0.9 * size)
+    under = [a for a in near if a.text not in COMBINING and -0.15 * size < a.top - accent.bottom < 0.45 * size]
+    bases = [a for a in under if a.left - 0.05 * size < accent.middle < a.right + 0.2 * size or wide]
+    if not bases:
+        if accent.text not in "^~`´":
+            accent.text, accent.doubt = UNKNOWN, "an accent stands over no letter"
+        return
+    mark = COMBINING[accent.text]
+    if wide and len(bases) > 1 and len(lines := lines_of(near)) == 1:
+        line = lines[0]
+        tex = f"{ACCENTS[mark]}{{{tex_of(line.closed())}}}"
+        pool.swap([accent, *near], built(tex, [accent, *near], line.y, line.size))
+        return
+    base = min(bases, key=lambda a: abs(a.middle + 0.1 * size * a.style.italic - accent.middle))
+    base.accents = "\u0308" if base.accents == mark == "\u0307" else base.accents + mark
+    base.doubt = base.doubt or accent.doubt
+    base.top = min(base.top, accent.top)
+    pool.swap([accent])
+
+
+def _strike(stroke: Atom, pool: Pool) -> None:
+    for other in pool.within(stroke.left, stroke.top, stroke.right, stroke.bottom):
+        if other.text in RELATIONS:
+            struck = unicodedata.normalize("NFC", other.text + NEGATION)
+            other.text, other.doubt = (struck, other.doubt) if struck in RELATIONS else (UNKNOWN, "a sign is struck")
+            pool.swap([stroke])
+            return
+    if stroke.text == NEGATION:
+        stroke.text = "/"
+
+
+def _lengthen(head: Atom, pool: Pool) -> None:
+    size = head.size
+    for other in pool.within(head.left - size, head.level - 0.1 * size, head.middle, head.level + 0.1 * size):
+        if (other.text, head.text) in _LONG and other.right > head.left + 0.03 * size and head not in pool.gone:
+            head.text, head.left = _LONG[other.text, head.text], min(other.left, head.left)
+            pool.swap([other])

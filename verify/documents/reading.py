@@ -1,7 +1,6 @@
 """Any document, by its suffix and its content."""
 
 import re
-from importlib import import_module
 from pathlib import Path
 
 from verify.documents.comments import with_comments
@@ -23,8 +22,9 @@ def read(path: Path) -> Document:
 
 def _read(path: Path) -> Document:
     if b"%PDF-" in _head(path)[:1024] or path.suffix.lower() == ".pdf":
-        document: Document = import_module("verify.documents.pdf").read(path)
-        return document
+        from verify.documents import pdf  # slow to import
+
+        return pdf.read(path)
     if path.suffix.lower() == ".docx":
         return word.read(path)
     return jats.read(path) if path.suffix.lower() in XML_SUFFIXES else latex.read(path)

@@ -16,7 +16,9 @@ def read_bars(page: Page, pool: Pool, em: float) -> None:
     for rule in rules:
         below = _nearest(rule, pool, em, above=False)
         if not below or not (
-            _root(rule, below, pool, page, em) or _fraction(rule, below, pool, em, rules) or _overline(rule, below, pool)
+            _root(rule, below, pool, page, em)
+            or _fraction(rule, below, pool, em, rules)
+            or _overline(rule, below, pool)
         ):
             page.rules.append(rule)
 

@@ -9,7 +9,9 @@ from verify.documents.pdf.labels import right_label
 from verify.documents.pdf.printed import Column, Printed
 from verify.documents.pdf.tables import has_cells, rows_of, table_lines
 
-_CAPTION = re.compile(r"(?i:(?P<kind>table|fig(?:ure|\.)?)) ?(?P<number>[A-Z]?\.?\d+(?:\.\d+)?|[IVX]+\b)(?P<stop> ?[.:|–—])?")
+_CAPTION = re.compile(
+    r"(?i:(?P<kind>table|fig(?:ure|\.)?)) ?(?P<number>[A-Z]?\.?\d+(?:\.\d+)?|[IVX]+\b)(?P<stop> ?[.:|–—])?"
+)
 
 
 def stream_of(column: Column, typography: Typography) -> list[Printed | Block]:

@@ -16,8 +16,12 @@ _MATH = re.compile(
     r"|^eu[rsfe]|rsfs|extra|^dsrom|^bbm",
     re.IGNORECASE,
 )
-_ITALIC = re.compile(r"(?i:ital|obli|slant|^cm(mi|ti|bxti|sl)|mtmi|[tp]xb?mi|^(sf|ec|ttdc)(ti|bi|sl|bxti))|It|[-.]b?[iI]\b")
-_BOLD = re.compile(r"(?i:bold|black|demi|heavy|-medi(?!um)|^cm(b|mib|ssbx)|^(sf|ec|ttdc)(bx|bi|sx)|mib$)|[-.][bB][iI]?\b")
+_ITALIC = re.compile(
+    r"(?i:ital|obli|slant|^cm(mi|ti|bxti|sl)|mtmi|[tp]xb?mi|^(sf|ec|ttdc)(ti|bi|sl|bxti))|It|[-.]b?[iI]\b"
+)
+_BOLD = re.compile(
+    r"(?i:bold|black|demi|heavy|-medi(?!um)|^cm(b|mib|ssbx)|^(sf|ec|ttdc)(bx|bi|sx)|mib$)|[-.][bB][iI]?\b"
+)
 _ALPHABETS = {
     "mathcal": re.compile(r"(?i)cmb?sy|mathsymbols|maths_?symbols|[tp]xb?sy$|rsfs|eus[mb]|script|callig|mathcal|mtsy"),
     "mathbb": re.compile(r"(?i)msbm|[tp]xsyb|open(face)?$|dsrom|bbm|bbold|mathbb|pazomathblackboard"),

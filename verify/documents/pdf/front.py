@@ -28,7 +28,12 @@ def title_lines(columns: list[Column], em: float, record: Mapping[str, str]) -> 
     groups: list[list[Printed]] = []
     for line in lines:
         last = groups[-1][-1] if groups else None
-        if last and abs(last.size - line.size) < 0.3 and 0 < line.y - last.y < 2 * line.size and _bold(last) == _bold(line):
+        if (
+            last
+            and abs(last.size - line.size) < 0.3
+            and 0 < line.y - last.y < 2 * line.size
+            and _bold(last) == _bold(line)
+        ):
             groups[-1].append(line)
         elif line.y < 0.6 * first.height and sum(atom.text.isalpha() for atom in line.atoms) > 3:
             groups.append([line])

@@ -135,7 +135,7 @@ class Prose:
             return Role.SYMBOL
         before, after = tokens[k - 1] if k else None, tokens[k + 1] if k + 1 < len(tokens) else None
         signed = any(one and (one.text in RELATIONS or one.text in OPERATIONS) for one in (before, after))
-        touching = [one for one in (before if not token.spaced else None, after and not after.spaced and after) if one]
+        touching = [one for one, right in ((before, token), (after, after)) if one and right and not right.spaced]
         touches = any(is_mathematical(one.text) or (one is before and one.atoms[-1].sub) for one in touching)
         if not style.italic or self.math_italic:
             if len(text) == 1 and (text not in "aAI" or signed or touching):
@@ -143,7 +143,7 @@ class Prose:
                 return Role.WORD if abbreviation and not signed else Role.EITHER
             return Role.EITHER if not word and len(text) < 5 and (signed or touches) else Role.WORD
         if len(text) == 1:
-            dotted = after and after.text == "." and text in "iegs" and (k + 2 < len(tokens) or (before and touching))
+            dotted = bool(after and after.text == "." and text in "ieg" and (k + 2 < len(tokens) or not token.spaced))
             abbreviation = dotted and (not token.spaced or not tokens[min(k + 2, len(tokens) - 1)].spaced)
             if abbreviation or (before and before.text in "’'" and not token.spaced and text in "st"):
                 return Role.WORD
@@ -165,7 +165,7 @@ def _tokens(line: Sequence[Atom]) -> list[Token]:
         elif atom.text.isdigit():
             stop = _number_end(line, k)
         atoms = line[k:stop]
-        text = text_of(atoms) if any([one.accents for one in atoms]) else "".join([one.text for one in atoms])
+        text = text_of(atoms) if any(one.accents for one in atoms) else "".join([one.text for one in atoms])
         spaced = k == 0 or atom.left - line[k - 1].end > SPACE * min(atom.size, line[k - 1].size)
         tokens.append(Token(atoms, text, spaced, starts_line=k == 0))
         k = stop
@@ -176,7 +176,9 @@ def _number_end(line: Sequence[Atom], start: int) -> int:
     k = start + 1
     while k < len(line) and line[k].left - line[k - 1].right < SPACE * line[k].size:
         after = line[k + 1] if k + 1 < len(line) else None
-        point = line[k].text == "." and after and after.text.isdigit() and after.left - line[k].right < SPACE * after.size
+        point = (
+            line[k].text == "." and after and after.text.isdigit() and after.left - line[k].right < SPACE * after.size
+        )
         if not (line[k].text.isdigit() or point):
             break
         k += 1

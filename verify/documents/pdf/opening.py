@@ -26,7 +26,9 @@ def load(path: Path) -> tuple[list[Page], dict[str, str]]:
             document = playa.Document(data)
             return pages_of(document.pages), _record(document)
     except PDFEncryptionError:
-        raise InputError("the PDF is encrypted; open it with its password and save a copy without one", str(path)) from None
+        raise InputError(
+            "the PDF is encrypted; open it with its password and save a copy without one", str(path)
+        ) from None
 
 
 def _record(document: playa.Document) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """The outlines of the glyphs in an embedded font program."""
 
 import io
+import re
 import warnings
 from contextlib import suppress
 from typing import NamedTuple
@@ -33,7 +34,7 @@ class Program:
         for key in ("FontFile", "FontFile2", "FontFile3"):
             if isinstance(stream := resolve1(font.descriptor.get(key)), ContentStream):
                 with suppress(RuntimeError, ValueError, OSError):
-                    face = FT2Font(io.BytesIO(stream.buffer))
+                    face = FT2Font(io.BytesIO(_in_segments(stream.buffer)))
                     face.set_size(_EM, 72)
                     self.face = face
         self.indices = font.cid2gid if isinstance(font, CIDFont) and self.truetype else None
@@ -102,3 +103,12 @@ class Program:
         xs = sorted(float(word) * font.matrix[0] for word in words[2:6:2])
         ys = sorted(float(word) * abs(font.matrix[3]) for word in words[3:6:2])
         return Ink(xs[0], ys[0], xs[1], ys[1])
+
+
+def _in_segments(program: bytes) -> bytes:
+    """FreeType reads a Type 1 program from a stream only with the headers that a PDF leaves out."""
+    if not program.startswith(b"%!") or not (cipher := re.search(rb"currentfile eexec[ \r\n\t]+", program)):
+        return program
+    parts = (program[: cipher.end()], program[cipher.end() :])
+    segments = (bytes([128, kind]) + len(part).to_bytes(4, "little") + part for kind, part in enumerate(parts, 1))
+    return b"".join(segments) + b"\x80\x03"

@@ -6,7 +6,7 @@ from dataclasses import replace
 import playa
 from playa.content import ImageObject, PathObject, TextObject
 from playa.font import Font
-from playa.utils import mult_matrix
+from playa.utils import mult_matrix, transform_bbox
 
 from verify.documents.pdf.atoms import Atom, Page, Shape
 from verify.documents.pdf.characters import COMBINING, FENCES
@@ -33,7 +33,7 @@ def pages_of(pages: Iterable[playa.Page]) -> list[Page]:
             elif isinstance(thing, PathObject):
                 _draw(thing, page)
             elif isinstance(thing, ImageObject):
-                _file(Shape(*thing.bbox), page, page.pictures)
+                _file(Shape(*transform_bbox(thing.ctm, (0, 0, 1, 1))), page, page.pictures)
             objects += 1
             if objects > MAX_OBJECTS or len(stamps) > MAX_GLYPHS:
                 raise InputError(

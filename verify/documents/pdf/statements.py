@@ -12,7 +12,9 @@ from verify.documents.pdf.inline import Role
 from verify.documents.pdf.printed import Printed
 
 _STATED = ("theorem", "lemma", "proposition", "corollary")
-_DONE = re.compile(r"(?i)(complet|end|finish|conclud)\w* the proof|proof (\w+ ){0,4}is (\w+ )?(complete|finished)|Q\.?E\.?D")
+_DONE = re.compile(
+    r"(?i)(complet|end|finish|conclud)\w* the proof|proof (\w+ ){0,4}is (\w+ )?(complete|finished)|Q\.?E\.?D"
+)
 
 
 def blocks_of(passages: list[Passage], typography: Typography) -> list[Block]:
@@ -84,8 +86,8 @@ def _theorem_end(passages: list[Passage], start: int, typography: Typography) ->
         elif italic:
             if here is False and not text[0].islower() and not ITEM.match(text):
                 return k
-        elif re.search(r"\.( \([\w.]+\))?$", last.text) and not ITEM.match(text) and not text[0].islower():
-            if passage.apart or passages[k - 1].kind is Kind.PROSE:
+        elif passage.apart or passages[k - 1].kind is Kind.PROSE:
+            if re.search(r"\.( \([\w.]+\))?$", last.text) and not ITEM.match(text) and not text[0].islower():
                 return k
     return len(passages)
 

@@ -139,7 +139,9 @@ def _letters(atoms: Sequence[Atom], start: int, stop: int, script: bool) -> str:
     if text in OPERATOR_NAMES and not first.style.italic and not script:
         return rf"\operatorname{{{text}}}"
     if not script and is_word(atoms, start, stop):
-        named = atoms[stop - 1].sub or atoms[stop - 1].sup or (called and gap_between(atoms[stop - 1], atoms[stop]) < 0.2)
+        named = (
+            atoms[stop - 1].sub or atoms[stop - 1].sup or (called and gap_between(atoms[stop - 1], atoms[stop]) < 0.2)
+        )
         return rf"\text{{{text}}}" if named or stop - start == len(atoms) else rf"\text{{ {text} }}"
     return "".join(_spelled(atom) for atom in atoms[start:stop])
 

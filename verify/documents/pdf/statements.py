@@ -86,9 +86,8 @@ def _theorem_end(passages: list[Passage], start: int, typography: Typography) ->
         elif italic:
             if here is False and not text[0].islower() and not ITEM.match(text):
                 return k
-        elif passage.apart or passages[k - 1].kind is Kind.PROSE:
-            if re.search(r"\.( \([\w.]+\))?$", last.text) and not ITEM.match(text) and not text[0].islower():
-                return k
+        elif re.search(r"\.( \([\w.]+\))?$", last.text) and not ITEM.match(text) and not text[0].islower():
+            return k
     return len(passages)
 
 

@@ -71,7 +71,7 @@ def _spaced(spans: Spans) -> Spans:
     """XML often lacks the spaces between a formula and the words round it."""
     return tuple(
         " " * bool(k and re.match(r"(?!th\b|s\b)[A-Za-z]", span))
-        + span
+        + (re.sub(r"^ (?=[,.;](?!\d))", "", span) if k else span)
         + " " * bool(k + 1 < len(spans) and re.search(r"[A-Za-z,]$", span))
         if isinstance(span, str)
         else span

@@ -10,7 +10,9 @@ from verify.documents.pasted import equation_in, is_rate
 DIRECTIVE = re.compile(r"\s*%*\s*epiverify\s*:(.*)", re.IGNORECASE | re.DOTALL)
 RULE = re.compile(r"\s*\|?\s*:?-+:?\s*(?:[|+]\s*:?-+:?\s*)+\|?\s*")
 CELL = re.compile(r"(?:\$[^$]*\$|\\.|[^|])*")
-MATHEMATICS = re.compile(r"(?s)\$\$.*?\$\$|\\\[.*?\\\]|\\begin\{(\w+\*?)\}.*?\\end\{\1\}")
+MATHEMATICS = re.compile(
+    r"(?s)\$\$.*?\$\$|\\\[(?:(?!(?<!\\)\\\[).)*?\\\]|\\begin\{(\w+\*?)\}(?:(?!\\begin\{\1\}).)*?\\end\{\1\}"
+)
 DIVISIONS = {"thm": "theorem", "lem": "lemma", "prp": "proposition", "cor": "corollary"}
 DIVISION = re.compile(r"[#.](?:(thm|lem|prp|cor)-[\w-]+|(theorem|lemma|proposition|corollary|proof)\b)")
 INLINE = [

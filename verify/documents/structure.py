@@ -48,7 +48,9 @@ def structured(blocks: Sequence[Block], headings: bool = False) -> tuple[Block, 
     """The blocks, with what their words mark as such made theorems, proofs and captions, and headings if asked."""
     flat = _with_captions([part for block in blocks for part in _cut_at_proof(block)])
     if headings and sum(isinstance(block, Heading) for block in flat) < 2:
-        flat = [_as_heading(block) for block in flat]
+        items = [_words(block).startswith("•") for block in flat]
+        listed = [item and sum(items[max(0, k - 1) : k + 2]) > 1 for k, item in enumerate(items)]
+        flat = [block if listed[k] else _as_heading(block) for k, block in enumerate(flat)]
     result: list[Block] = []
     i = 0
     while i < len(flat):
@@ -114,6 +116,8 @@ def _end_of_statement(blocks: Sequence[Block], start: int, unfinished: bool) -> 
             unfinished or CONTINUES.match(words) or (near and GOES_ON.match(words))
         ):
             break
+        if isinstance(block, Display) and not near and _words(blocks[k - 1]).endswith("."):
+            break  # a proof that does not say so
         if isinstance(block, Paragraph | Display | Unread):
             end, unfinished = k + 1, words.endswith((":", ","))
     return end
@@ -147,11 +151,12 @@ def _with_captions(blocks: list[Block]) -> list[Block]:
 
 def _as_heading(block: Block) -> Block:
     """In text without markup, a heading is a short paragraph in capitals, in title case or with a number."""
-    line = re.sub(r"\$[^$]*\$", "", _words(block)).strip()
+    line = re.sub(r"\$[^$]*\$", "", _words(block)).strip("• ")
     if not isinstance(block, Paragraph) or not 0 < len(line) < 70 or line[-1] in ".," or _opens(block):
         return block
     words = re.findall(r"[A-Za-z][a-z-]{3,}|[A-Z]{4,}", line)
     numbered = re.match(r"(\d+(\.\d+)*|[IVX]+)\.? +[A-Z]", line)
     if numbered or (len(words) > 1 and all(word[0].isupper() for word in words)):
-        return Heading(block.spans, 1 + (numbered[1].count(".") if numbered else 0), block.place)
+        spans = _after(block.spans, _words(block).startswith("•"))
+        return Heading(spans, 1 + (numbered[1].count(".") if numbered else 0), block.place)
     return block

@@ -3,6 +3,8 @@
 import re
 from collections import defaultdict
 
+from verify.documents.latex.macros import argument
+
 ROMAN = ((10, "x"), (9, "ix"), (5, "v"), (4, "iv"), (1, "i"))
 STYLE = re.compile(r"\\(arabic|[aA]lph|[rR]oman)\s*\{(\w+)\}|\\the([a-z]+)\s*|\\[A-Za-z]+\s*|[{}]")
 
@@ -20,6 +22,18 @@ class Counters:
 
     def within(self, name: str, parent: str) -> None:
         self.parents[name], self.formats[name] = parent, rf"\the{parent}.\arabic{{{name}}}"
+
+    def obey(self, command: str, text: str, at: int) -> int:
+        """Carry out a command such as \\setcounter, whose two arguments come next, and return their end."""
+        name, at = argument(text, at + text.startswith("*", at))
+        value, at = argument(text, at)
+        if command.endswith("within"):
+            self.within(name, value)
+        elif command == "counterformat":
+            self.formats[name] = value
+        elif command.endswith("counter") and re.fullmatch(r"-?\d{1,6}", value.strip()):
+            self.values[name] = int(value) + self.values[name] * (command == "addtocounter")
+        return at
 
     def begin_appendix(self) -> None:
         self.values[self.top], self.formats[self.top] = 0, rf"\Alph{{{self.top}}}"
@@ -39,6 +53,17 @@ class Counters:
             return styled(self.values[match[2]], match[1]) if match[1] else ""
 
         return STYLE.sub(part, self.formats.get(name, rf"\arabic{{{name}}}")[:80]).strip()
+
+
+def reference(command: str, keys: str, labels: dict[str, tuple[str, str]]) -> str:
+    """What a command such as \\eqref prints. A label gives the kind of thing and its number."""
+    printed = []
+    for key in keys.split(","):
+        kind, number = labels.get(key.strip(), ("", key.strip()))
+        named = command.lower() in ("autoref", "cref") and kind
+        number = f"({number})" if command == "eqref" or (named and kind == "Equation") else number
+        printed.append(f"{kind} {number}" if named else number)
+    return " and ".join(printed)
 
 
 def styled(value: int, style: str) -> str:

@@ -30,7 +30,7 @@ TITLES = {
     "the": "Theorem", "thm": "Theorem", "teo": "Theorem", "lem": "Lemma", "pro": "Proposition", "cor": "Corollary",
     "rem": "Remark", "def": "Definition", "exa": "Example",
 }  # fmt: skip
-EMPHASIS = re.compile(r"(?<![\w*)\]^])(\*{1,3}|_{1,2})(?=[^\s*_])((?:[^*]|\*(?=\w)){1,3000}?)(?<=[^\s^])\1(?!\w)")
+EMPHASIS = re.compile(r"(?<![\w*)\]^])(\*{1,3}|_{1,2})(?=[^\s*_])((?:[^*]|(?<=\w)\*){1,3000}?)(?<=[^\s^])\1(?!\w)")
 HOLE = "\ufffc"
 
 

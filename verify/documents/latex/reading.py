@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
-from verify.documents.document import Document
+from verify.documents.document import Document, Heading
 from verify.documents.latex.macros import RunawayError, expand
 from verify.documents.latex.prose import arguments_of, authors_in, plain
 from verify.documents.latex.scanning import Scanner
 from verify.documents.latex.sources import gather
+from verify.documents.spans import text_of
 from verify.documents.structure import structured
 from verify.papers.files import InputError
 
@@ -28,4 +29,7 @@ def read(path: Path) -> Document:
         blocks = Scanner(text, source, labels).run()
     name = "LaTeX" if source.tex else "text" if path.suffix.lower() == ".txt" else "Markdown"
     title = next(map(plain, arguments_of("title", text)), "")
+    tops = [block for block in blocks if isinstance(block, Heading) and block.level == 1]
+    if not title and not source.tex and len(tops) == 1 and sum(isinstance(one, Heading) for one in blocks) > 1:
+        title = text_of(tops[0].spans)
     return Document(str(path), name, structured(blocks, headings=not source.tex), title, authors_in(text))

@@ -108,7 +108,7 @@ class _Tidier:
         self.rows, self.row = list[Row](), Row()
         self.named: list[Row] = []  # the equations that the names under braces imply
         self.pieces: list[str] = []
-        self.at = self.line = 0
+        self.at = self.line = self.braced = 0  # the last counts the printed opening braces
         self.related = self.begun = False  # whether the row has a relation, and anything at all
         self.groups: list[tuple[int, str]] = []  # where each open brace stands, and the wrapper it belongs to
         self.environments: list[tuple[str, int]] = []  # the name that each is kept under, if any, and the open groups
@@ -130,6 +130,7 @@ class _Tidier:
         if text.strip() and not self.begun:
             self.row.line, self.begun = self.line, True
         self.related = self.related or bool(RELATION.fullmatch(text))
+        self.braced += text == r"\{"
         self.pieces.append(text)
 
     def _break(self) -> None:
@@ -185,11 +186,7 @@ class _Tidier:
             self._add(r"\quad " if token == r"\hspace" and top and self.related and not self._joined() else " ")
         elif TEXT.fullmatch(token) and top and self._last() not in ("_", "^"):
             self._words(token, self._take())
-        elif (
-            token == r"\}"
-            and self.rows
-            and not any(r"\{" in tex for tex in (*self.pieces, *(r.tex for r in self.rows)))
-        ):
+        elif token == r"\}" and self.rows and not self.braced:
             self._add(" ")  # it embraces a system from the right
         elif token in ("and", "where", "with") and top:
             self._add(rf" \text{{{token}}} ")
@@ -260,6 +257,7 @@ class _Tidier:
             kept = ""
         if braced and not kept and last == r"\{":
             del self.pieces[len(self.pieces) - 1 - self.pieces[::-1].index(r"\{") :]
+            self.braced -= 1
         self.environments.append((kept, len(self.groups)))
         if braced and not kept and self._last(("{",)) and not self._kept:
             self._part("\\\\")  # what stands before a system is only its name

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import accumulate
 
 from verify.documents import pasted
@@ -14,15 +14,13 @@ from verify.documents.document import (
     Heading,
     Paragraph,
     Place,
-    Proof,
     Spans,
-    Table,
-    Theorem,
     Unread,
 )
 from verify.documents.latex import prose
-from verify.documents.latex.counters import Counters
+from verify.documents.latex.counters import Counters, reference
 from verify.documents.latex.displays import Equations
+from verify.documents.latex.frames import FLOATS, Frame
 from verify.documents.latex.macros import argument
 from verify.documents.latex.rows import inline, rows_of
 from verify.documents.latex.sources import Source
@@ -32,7 +30,6 @@ DISPLAYS = re.compile(
     r"|(sub)?numcases|aligned|cases)\*?"
 )
 TABLES = re.compile(r"(tabular[xy]?|longtable|tabu|tblr)\*?")
-FLOATS = re.compile(r"(?:sideways|wrap|SC)?(table|figure)\*?")
 UNSEEN = re.compile(r"subequations|linenomath\*?|small|footnotesize|scriptsize|fleqn")  # they end no paragraph
 HEADINGS = re.compile(r"part|chapter|(sub)*section|paragraph|frametitle")
 SILENT = re.compile(
@@ -57,18 +54,6 @@ MAX_TITLE = 3000
 MAX_OPEN = 40
 
 
-@dataclass
-class _Frame:
-    """An open environment."""
-
-    name: str
-    place: Place
-    label: str = ""
-    blocks: list[Block] = field(default_factory=list)
-    rows: list[list[Spans]] = field(default_factory=list)  # a table has at least one
-    caption: Spans = ()
-
-
 class Scanner:
     def __init__(self, text: str, source: Source, labels: dict[str, tuple[str, str]]) -> None:
         self.text, self.source, self.labels = text, source, labels
@@ -81,7 +66,7 @@ class Scanner:
                 self.counters.within(statement.counter, statement.within)
         self.names = pasted.Names(text)
         self.notes = sorted({*source.comments, *source.missing}, reverse=True)
-        self.open = [_Frame("", Place())]
+        self.open = [Frame("", Place())]
         self.spans: list[str | Formula | Place] = []
         self.start: int | None = None  # of the paragraph
         self.unclosed: set[str] = set()
@@ -92,7 +77,7 @@ class Scanner:
     def run(self) -> list[Block]:
         start, end = self.body.end() if self.body else 0, re.search(r"\\end\s*\{document\}", self.text)
         for match in re.finditer(rf"\\({'|'.join(COUNTING)})\b", self.text[:start]):
-            self._count(match[1], match.end())
+            self.counters.obey(match[1], self.text, match.end())
         self._scan(start if self.body else self._line_start(0), end.start() if end else len(self.text))
         while len(self.open) > 1:
             self._end(self.open[-1].name)
@@ -250,7 +235,7 @@ class Scanner:
             return end
         self._flush()
         self._notes(at)
-        frame, after = _Frame(name, self._place(at)), self._after_options(end)
+        frame, after = Frame(name, self._place(at)), self._after_options(end)
         if statement := self.statements.get(name) or prose.usual_statement(name):
             number = self.counters.step(statement.counter) if statement.counter else ""
             frame.label, self.current = statement.label(number), (statement.title, number)
@@ -282,24 +267,13 @@ class Scanner:
             if self.open[-1].rows:
                 self.open[-1].rows[-1].append(self._taken())
             frame = self.open.pop()
-            self.open[-1].blocks += _closed(frame)
+            self.open[-1].blocks += frame.closed()
             if frame.name == name:
                 break
 
     def _after_options(self, at: int) -> int:
         match = OPTION.match(self.text, at)
         return match.end() if match else at
-
-    def _count(self, command: str, at: int) -> int:
-        name, at = argument(self.text, self._after_options(at))
-        value, at = argument(self.text, at)
-        if command.endswith("within"):
-            self.counters.within(name, value)
-        elif command == "counterformat":
-            self.counters.formats[name] = value
-        elif command.endswith("counter") and re.fullmatch(r"-?\d{1,6}", value.strip()):
-            self.counters.values[name] = int(value) + self.counters.values[name] * (command == "addtocounter")
-        return at
 
     def _heading(self, name: str, at: int, end: int) -> int:
         self._flush()
@@ -328,22 +302,13 @@ class Scanner:
             self.open[-1].blocks.append(Caption(spans, label, self._place(at)))
         return end
 
-    def _reference(self, command: str, keys: str) -> str:
-        printed = []
-        for key in keys.split(","):
-            kind, number = self.labels.get(key.strip(), ("", key.strip()))
-            named = command.lower() in ("autoref", "cref") and kind
-            number = f"({number})" if command == "eqref" or (named and kind == "Equation") else number
-            printed.append(f"{kind} {number}" if named else number)
-        return " and ".join(printed)
-
     def _command(self, name: str, at: int, end: int) -> int:
         if HEADINGS.fullmatch(name) and not self.depth:
             return self._heading(name, at, end)
         if name == "caption":
             return self._caption(at, end)
         if name in COUNTING:
-            return self._count(name, end)
+            return self.counters.obey(name, self.text, self._after_options(end))
         if name == "ensuremath":
             tex, end = argument(self.text, end)
             self._inline(tex, end - 1 - len(tex))
@@ -355,7 +320,7 @@ class Scanner:
                 self.labels[key] = self.current
                 self.equations.keys += [key] * bool(self.equations.parent)
             elif not SILENT.fullmatch(name):
-                self._say(self._reference(name, key), at)
+                self._say(reference(name, key, self.labels), at)
         elif name in ("\\", "tabularnewline") and self.open[-1].rows and not self.depth:
             self.open[-1].rows[-1].append(self._taken())
             self.open[-1].rows.append([])
@@ -374,14 +339,3 @@ class Scanner:
             self._say(prose.printed(name, self.source.tex), at)
             return self._after_options(end) if name == "\\" else end
         return end
-
-
-def _closed(frame: _Frame) -> list[Block]:
-    if frame.rows:
-        rows = tuple(tuple(row) for row in frame.rows if any(row))
-        return [*([Table(rows, frame.label, frame.caption, frame.place)] if rows else []), *frame.blocks]
-    if FLOATS.fullmatch(frame.name):
-        label, caption = frame.label, frame.caption
-        return [replace(one, label=label, caption=caption) if isinstance(one, Table) else one for one in frame.blocks]
-    blocks = tuple(frame.blocks)
-    return [Theorem(frame.label, blocks, frame.place) if frame.label else Proof(blocks, frame.place)]

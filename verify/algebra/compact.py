@@ -71,11 +71,15 @@ def _is_plain(expr: Expr) -> bool:
 
 
 def _upright(expr: Expr) -> Expr:
-    """The expression with each product such as y*(-a - b) as -y*(a + b)."""
+    """The expression with each product such as y*(-a - b) as -y*(a + b), and -y*(p - 1) as y*(1 - p)."""
     turned = {}
     for product in (part for part in parts(expr) if part.is_Mul):
+        shares = [factor for factor in product.args if factor.is_Add and _is_complement(factor)]
+        shares = shares[:1] if len(shares) > 1 or product.as_coeff_Mul()[0].is_negative else []
         for base, power in (factor.as_base_exp() for factor in product.args):
-            if base.is_Add and power.is_Integer and all(term.could_extract_minus_sign() for term in base.args):
+            if base in shares or (
+                base.is_Add and power.is_Integer and all(term.could_extract_minus_sign() for term in base.args)
+            ):
                 others = (factor for factor in product.args if factor.as_base_exp()[0] != base)
                 turned[product] = Mul(S.NegativeOne**power, (-base) ** power, *others)
     result = substitute(expr, turned)
@@ -172,8 +176,16 @@ def _product(ring: Ring, value: Factored) -> Expr:
             elif power % 2 and not (bounded and proves(ring.region, Compare(factors[k], ">"), Effort.QUICK)):
                 free.append(k)
     if constant < 0 and free:
-        constant, factors[free[0]] = -constant, _sum(ring, -ring.factors[free[0]])
+        k = min(free, key=lambda k: not _is_complement(factors[k]))
+        constant, factors[k] = -constant, _sum(ring, -ring.factors[k])
     return multiplied(constant, ((factors[k], power) for k, power in value.powers.items()))
+
+
+def _is_complement(factor: Expr) -> bool:
+    """Whether it is like p - 1, which a person writes as 1 - p. R_0 - 1 stays as it is."""
+    number, rest = factor.as_coeff_Add()
+    plain = all(not term.could_extract_minus_sign() for term in Add.make_args(rest))
+    return number == -1 and plain and not any(x.name.startswith(("R", "calR")) for x in symbols_of(rest))
 
 
 def _sum(ring: Ring, polynomial: Polynomial) -> Expr:

@@ -10,6 +10,7 @@ from verify.algebra.compact import compact
 from verify.algebra.matrices import Rows
 from verify.dynamics.model import Model, UndeterminedError
 from verify.dynamics.nextgeneration import default_split
+from verify.notation.names import loose
 from verify.notation.operators import entrywise
 from verify.notation.tree import Node
 from verify.notation.writing import Value, latex, written
@@ -43,9 +44,14 @@ class Section:
 Found = Iterator[Line | str | Unproved]
 
 
+def is_taken(model: Model, name: Symbol) -> bool:
+    """Whether the model has this name in some spelling, as R0 for R_0."""
+    return any(loose(x.name) == loose(name.name) for x in (*model.parameters, *model.states))
+
+
 def short(model: Model, expr: Expr, with_r0: bool = False) -> Expr:
     with suppress(UndeterminedError):
-        if with_r0 and R_0 not in model.parameters:
+        if with_r0 and not is_taken(model, R_0):
             return compact(expr, model.region, {R_0: default_split(model).radius}, R_0)
     return compact(expr, model.region)
 

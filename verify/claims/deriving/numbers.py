@@ -31,7 +31,7 @@ def numbers(paper: Paper, model: Model, sections: Sequence[Section]) -> dict[str
         remarks = []
         for stars, equilibrium in zip(count(), _equilibria(model, lines.get("endemic", ()), point)):
             values |= {f"{x.name}{'_star' * stars}": float(value) for x, value in equilibrium.items()}
-            remarks += _stability(model, point, equilibrium, stars)
+            remarks += _stability(model, point, equilibrium, stars) if model.is_ordinary else []
         values |= _evaluated(lines.get("sensitivity", ()), point)
         if missing := [x for x in model.parameters if x not in point]:
             remarks.append(f"no value is given for {listed(missing)}")

@@ -188,6 +188,8 @@ def derive_section(model: Model, key: str) -> Section:
             _needs_threshold(settled.model)
         found.extend(derive(settled.model))
         found.extend(settled.remarks)
+        if key in ("jacobian", "charpoly") and (model.extras.lags or model.extras.noise):
+            found.append(f"this is without the {'delay' if model.extras.lags else 'noise'}")
     except FAULTS as error:
         found.append(f"not derived: {error if str(error) else TOO_LARGE}")
     return section_of(key, found)

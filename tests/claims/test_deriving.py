@@ -114,3 +114,19 @@ def test_values_give_numbers_and_each_endemic_equilibrium():
     assert "scenario base S^0 = 1.5 I^0 = 0 S_star = 1 I_star = 1 S_star_star = 0.5 I_star_star = 2" in text
     assert "the endemic equilibrium is unstable" in text and "the next endemic equilibrium is locally stable" in text
     assert "scenario other" not in text
+
+
+def test_the_endemic_polynomial_has_no_idle_factor():
+    model = model_of(
+        "alpha beta beta_1 gamma gamma_1 mu",
+        "I",
+        S="mu - beta*S*I - (alpha + mu)*S",
+        V="alpha*S - beta_1*V*I - (gamma_1 + mu)*V",
+        I="beta*S*I + beta_1*V*I - (gamma + mu)*I",
+        R="gamma_1*V + gamma*I - mu*R",
+    )
+    assert "beta*beta_1*(gamma + mu)*I_star^2 + " in derived(model, "endemic").partition("equilibrium ")[2][:40]
+
+
+def test_an_inflow_of_infectives_leaves_an_endemic_equilibrium():
+    assert "I_star^2" in derived(model_of("A B b m", "I", S="A - b*S*I - m*S", I="B + b*S*I - m*I"), "endemic")

@@ -51,7 +51,13 @@ def compact(
         for way in ways:
             with suppress(TooLargeError, ArithmeticError):
                 forms.insert(-1, way())
-    return min((abbreviated(_upright(form), shorthand or {}) for form in forms), key=length)
+    return min((abbreviated(_upright(form), shorthand or {}) for form in forms), key=_effort)
+
+
+def _effort(expr: Expr) -> tuple[int, int, bool]:
+    """Of equally long forms, a person writes the one with 1 - p, and then the one with no sign in front."""
+    turned = sum(part.is_Add and _is_complement(part) for part in parts(expr))
+    return length(expr), turned, bool(expr.as_coeff_Mul()[0].is_negative)
 
 
 def _cancelled(expr: Expr, region: Region) -> Expr:

@@ -1,6 +1,7 @@
 """The endemic equilibrium in terms of one of its coordinates, and the polynomial that this one satisfies."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, islice
@@ -14,7 +15,7 @@ from verify.algebra.decide import Effort, find_point
 from verify.algebra.numbers import approximate
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal, polynomial_in
-from verify.algebra.signs import is_wide
+from verify.algebra.signs import evident_signs, is_wide
 from verify.dynamics.elimination import Elimination, eliminations, roots
 from verify.dynamics.equilibria import equilibrium
 from verify.dynamics.flows import by_shape, flows
@@ -62,8 +63,18 @@ def reduction(model: Model, state: Symbol, at: str = ENDEMIC) -> Reduction | Non
     coordinates = {star(s): substitute(value, found.solved) for s, value in equilibrium(model, at).coordinates.items()}
     if any(symbols_of(expr) & stars - {pivot} for expr in (*coordinates.values(), *found.residual)):
         return None
-    equation = min(found.residual, key=size)
+    equation = _without_idle_factors(model, min(found.residual, key=size))
     return Reduction(pivot, coordinates, equation, polynomial_in(equation, pivot, model.region))
+
+
+def _without_idle_factors(model: Model, equation: Expr) -> Expr:
+    """Elimination leaves a long sum unfactored, and a factor that never vanishes would raise its degree."""
+    with suppress(TooLargeError):
+        factors = Mul.make_args(normal(equation, model.region))
+        kept = [factor for factor in factors if 0 in evident_signs(factor, model.region)]
+        if kept and any(symbols_of(factor) for factor in factors if factor not in kept):
+            return Mul(*kept)
+    return equation
 
 
 def expressions(model: Model, state: Symbol, at: str, using: Collection[Symbol]) -> list[Expr]:

@@ -1,11 +1,11 @@
 """What a modeller settles without a word before deriving anything. Each choice comes with the remark that states it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from sympy import S, Symbol
+from sympy import Expr, S, Symbol
 
 from verify.algebra import matrices
 from verify.algebra.calculus import partial, substitute, symbols_of
@@ -134,12 +134,12 @@ def _without_dead_ends(settled: Settled) -> Settled:
     return Settled(smaller, (*settled.remarks, said))
 
 
-def with_hosts_held(model: Model) -> Model:
-    """The model in which each uninfected state stays at any size that it is given."""
-    sizes = {x: at_rest(x) for x in model.uninfected}
+def with_hosts_held(model: Model, known: Mapping[Symbol, Expr]) -> Model:
+    """The model in which each uninfected state stays at its `known` size, or at one that is a new parameter."""
+    sizes = {x: at_rest(x) for x in model.uninfected if x not in known}
     return replace(
-        model.with_rates(dict.fromkeys(sizes, S.Zero)),
+        model.with_rates(dict.fromkeys(model.uninfected, S.Zero)),
         parameters=tuple(dict.fromkeys((*model.parameters, *sizes.values()))),
         assumptions=model.region.hypotheses,
-        disease_free=tuple(sizes.items()),
+        disease_free=(*known.items(), *sizes.items()),
     )

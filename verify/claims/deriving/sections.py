@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from sympy import Add, Max, Mul, S, Symbol
+from sympy import Add, Expr, Max, Mul, S, Symbol
 
 from verify.algebra import matrices
 from verify.algebra.calculus import cases, partial, parts, substitute, symbols_of
@@ -66,11 +66,12 @@ def _r0(model: Model) -> Found:
     try:
         _needs_threshold(model)
         split = default_split(model)
-        yield line(model, "R_0", split.radius)
+        number = line(model, "R_0", split.radius)
     except UndeterminedError as error:
         yield f"not derived: {error}"
         yield from _effective(model)
         return
+    yield from _in_terms_of_the_point(model, number)
     yield from convention(model, split)
     if split.radius == 0:
         yield from _effective(model)
@@ -78,10 +79,28 @@ def _r0(model: Model) -> Found:
         yield "it has no closed form: rootof(P, -1) is the largest real root of P"
 
 
+def _in_terms_of_the_point(model: Model, number: Line) -> Found:
+    """A long disease-free coordinate keeps its name within R_0."""
+    point = disease_free(model).coordinates
+    named = [x for x in model.uninfected if length(point[x]) > LONG // 2]
+    if named and isinstance(number.value, Expr) and length(number.value) > 3 * LONG:
+        with suppress(*FAULTS):
+            held = with_hosts_held(model, {x: point[x] for x in model.uninfected if x not in named})
+            form = short(held, default_split(held).radius)
+            if (
+                3 * length(form) < 2 * length(number.value)
+                and default_split(held).new_infections == default_split(model).new_infections
+            ):
+                yield Line(number.label, written(form), number.value)
+                yield from (f"${latex(at_rest(x))} = {latex(short(model, point[x]))}$" for x in named)
+                return
+    yield number
+
+
 def _effective(model: Model) -> Found:
     """What stands in for R_0 where the susceptibles are not at rest, or at rest only once none is left."""
     with suppress(*FAULTS):
-        radius = default_split(with_hosts_held(model)).radius
+        radius = default_split(with_hosts_held(model, {})).radius
         if held := {at_rest(x): x for x in model.uninfected if at_rest(x) in symbols_of(radius)}:
             yield line(model, "R_t", substitute(radius, held))
             yield f"$R_t$ is the reproduction number at a given size of {listed(held.values())}"
@@ -130,7 +149,9 @@ def _reduced(model: Model, reduced: Reduction) -> Found:
     elif len(reduced.coefficients) == 2:
         values = {reduced.pivot: roots(reduced.coefficients)[0]}
     else:
-        coefficients = signed_polynomial(model, reduced)
+        coefficients = reduced.coefficients
+        with suppress(UndeterminedError):  # with an inflow of infectives there is no R_0 to fix the sign
+            coefficients = signed_polynomial(model, reduced)
         tree = polynomial_tree([short(model, c, True) for c in coefficients], reduced.pivot)
         value = Add(*(c * reduced.pivot**k for k, c in enumerate(reversed(coefficients))))
         yield Line("", Node("relation", "=", (tree, Node("number", "0"))), Compare(value, "="))

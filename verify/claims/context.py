@@ -20,6 +20,7 @@ from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import Equilibrium
 from verify.dynamics.flows import empty_classes
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, UndeterminedError
+from verify.dynamics.ratios import by_ratios
 from verify.notation.names import STAR, Vocabulary
 from verify.notation.operators import ShapeError, condition
 from verify.notation.parser import parse, parse_name
@@ -208,7 +209,8 @@ class Context:
             refuted = any(isinstance(outcome, Refuted) for outcome in outcomes)
             if refuted and self.effort == Effort.QUICK:
                 break
-            outcome = decide(obligation, min(self.effort, Effort.PROOF) if refuted else self.effort)
+            effort = min(self.effort, Effort.PROOF) if refuted else self.effort
+            outcome = by_ratios(self.analysis.model, obligation) or decide(obligation, effort)
             outcomes.append(self._by_one_equation(obligation) or outcome if isinstance(outcome, Open) else outcome)
         failed = [k for k, outcome in enumerate(outcomes) if isinstance(outcome, Refuted)]
         first = failed[0] if failed else 0

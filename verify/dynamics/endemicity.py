@@ -1,38 +1,44 @@
-"""Global stability of the endemic equilibrium: by a Lyapunov function, or in the plane by Dulac's criterion."""
+"""Global stability of an equilibrium with infection: by a Lyapunov function, by Dulac's criterion, or by areas."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, S, Symbol
+from sympy import Expr
 
 from verify.algebra.checker import Refuted
 from verify.algebra.conditions import Compare, Obligation, Region, any_of
 from verify.algebra.decide import Effort, decide
+from verify.algebra.polynomials import TooLargeError
 from verify.dynamics import lyapunov
-from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
+from verify.dynamics.argument import Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.boundaries import boundary_rival
+from verify.dynamics.compound import areas_shrink
 from verify.dynamics.equilibria import apart, disease_free, equilibrium
 from verify.dynamics.existence import at_most_one, fixed_at, none
-from verify.dynamics.hypotheses import lipschitz
+from verify.dynamics.flows import empty_classes
 from verify.dynamics.invariance import bounded
 from verify.dynamics.limits import limit_systems, others_follow, stable_by_form
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
 from verify.dynamics.persistence import persists
+from verify.dynamics.planar import no_cycle
+from verify.dynamics.ratios import NO_FORM
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import criterion, local_stability, smooth_part
-from verify.notation.writing import latex
-
-DULAC = Theorem("Dulac's criterion and the Poincaré-Bendixson theorem", (lipschitz,))
+from verify.dynamics.survival import limit_bounds
 
 
 def global_endemicity(
     model: Model, at: str, given: Region, offered: Sequence[Expr], hint: Expr | None, effort: Effort
 ) -> Conclusion:
     """`given` does not hold the equilibrium equations. `offered` are the paper's own Lyapunov functions."""
-    region, parameters = given.where(*equilibrium(model, at).conditions), apart(model, given)[0]
-    if at == ENDEMIC and (by_form := stable_by_form(model, given)):
+    region = given.where(*equilibrium(model, at).conditions)
+    if by_form := stable_by_form(model, given, at):
         return by_form
+    failures = [NO_FORM]
+    if at == ENDEMIC and (geometric := _by_areas(model, given, failures)):
+        return geometric
     local = local_stability(model, at, region, True, effort)
     if local.refuted:
         return local
@@ -40,19 +46,39 @@ def global_endemicity(
         return undecided("only the quick methods were tried")
     if rival := _rival(model, at, given, effort):
         return rival
-    if at != ENDEMIC:
-        return undecided("no counterexample was found, and no method proves global stability on the boundary")
-    model = transmitting(model)
+    found = _by_orbits(transmitting(model), region, local, offered, hint, failures) if at == ENDEMIC else None
+    found = found or boundary_rival(model, at, given, effort)
+    return found or undecided(f"no instability and no second attractor was found, but {failures[-1]}")
+
+
+def _by_areas(model: Model, given: Region, failures: list[str]) -> Conclusion | None:
+    space = StateSpace(model := transmitting(model), given.where(*equilibrium(model, ENDEMIC).conditions))
+    argument = Argument(space)
+    for system, plane in limit_systems(model, space.parameters):
+        if len(states := lyapunov.core(system)) == 3 and set(states).isdisjoint(empty_classes(model)):
+            with suppress(UndeterminedError, TooLargeError), argument.attempt(failures):
+                areas_shrink(system, states, limit_bounds(model, space.region, argument), argument)
+                if not persists(model, space.region, argument):
+                    raise UnprovedError("a state was not proved to keep away from zero")
+                argument.takes(at_most_one(model, ENDEMIC, space.parameters, Effort.PROOF), "uniqueness was not proved")
+                others_follow(model, plane, set(states), argument)
+                return argument.concluded("the second compound matrix")
+    return None
+
+
+def _by_orbits(
+    model: Model, region: Region, local: Conclusion, offered: Sequence[Expr], hint: Expr | None, failures: list[str]
+) -> Conclusion | None:
     argument = Argument(StateSpace(model, region))
-    failures = ["the model has none of the forms for which a Lyapunov function is built"]
+    parameters = argument.space.parameters
     for system, plane in limit_systems(model, parameters):
         if len(states := lyapunov.core(system)) <= 2:
             with argument.attempt(failures):
                 argument.takes(local, "local stability was not proved")
-                _no_cycle(system, parameters, states, argument)
-                argument.takes(at_most_one(model, at, parameters, Effort.PROOF), "uniqueness was not proved")
+                no_cycle(system, states, argument)
+                argument.takes(at_most_one(model, ENDEMIC, parameters, Effort.PROOF), "uniqueness was not proved")
                 persists(model, region, argument)
-                others_follow(model, region, plane, set(states), argument)
+                others_follow(model, plane, set(states), argument)
                 return argument.concluded("no closed orbit in the plane")
     for function in dict.fromkeys((*offered, *lyapunov.candidates(model), *[hint] * (hint is not None))):
         with argument.attempt(failures):
@@ -61,7 +87,7 @@ def global_endemicity(
             return replace(
                 argument.concluded("a Lyapunov function"), used_hint=function is hint and hint not in offered
             )
-    return undecided(f"no instability and no second attractor was found, but {failures[-1]}")
+    return None
 
 
 def _rival(model: Model, at: str, given: Region, effort: Effort) -> Conclusion | None:
@@ -85,20 +111,3 @@ def _rival(model: Model, at: str, given: Region, effort: Effort) -> Conclusion |
     ):
         return second
     return None
-
-
-def _no_cycle(model: Model, parameters: Region, states: list[Symbol], argument: Argument) -> None:
-    if len(states) == 1:
-        return
-    x, y = states
-    for multiplier in (1 / y, 1 / x, 1 / (x * y), S.One):
-        if argument.shows(
-            parameters.where(*model.state_assumptions), Compare(model.divergence(multiplier, states), "<")
-        ):
-            argument.cites(
-                DULAC,
-                f"with multiplier ${latex(multiplier)}$ the divergence in ${latex(x)}$ and ${latex(y)}$ is negative",
-                StateSpace(model, parameters),
-            )
-            return
-    raise UnprovedError("no Dulac multiplier was found")

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 from itertools import islice, product
 
 from sympy import Expr, S, Symbol
@@ -24,17 +25,19 @@ from verify.algebra.conditions import (
 )
 from verify.algebra.decide import Effort, decide, find_point, proves
 from verify.algebra.numbers import Point
+from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal, polynomial_in
 from verify.algebra.signs import signs_of
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.elimination import roots
 from verify.dynamics.endemic import Reduction, reduction
 from verify.dynamics.equilibria import apart, equilibrium
+from verify.dynamics.force import one_root
 from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError, star
 from verify.dynamics.narrowing import in_parts
 from verify.dynamics.nextgeneration import default_split
-from verify.dynamics.persistence import persists
+from verify.dynamics.persistence import one_by_index, persists
 from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
 
@@ -60,16 +63,26 @@ def reductions(model: Model, at: str) -> Iterator[Reduction]:
 
 def at_most_one(model: Model, at: str, region: Region, effort: Effort, rival: bool = False) -> Conclusion:
     """With `rival`, the second equilibrium counts even if it fails the region's conditions on an equilibrium."""
-    large = len(model.states) > 4
-    if at == ENDEMIC and large and (by_form := stable_by_form(model, region)):
-        return by_form
+    if at == ENDEMIC and (structural := _one_by_structure(model, region)):
+        return structural
     # Of the two ways to compare equilibria, one may be hopeless where the other is immediate.
     if effort == Effort.PROOF and (quick := _second(model, at, region, Effort.QUICK, rival)).proved:
         return quick
-    found = _second(model, at, region, effort, rival)
-    if at == ENDEMIC and not (large or found.proved or found.refuted):
-        return stable_by_form(model, region) or found
-    return found
+    return _second(model, at, region, effort, rival)
+
+
+@lru_cache(maxsize=64)
+def _one_by_structure(model: Model, region: Region) -> Conclusion | None:
+    argument = Argument(StateSpace(model, region))
+    with suppress(UndeterminedError, TooLargeError), argument.attempt([]):
+        one_root(argument)
+        return argument.concluded("one equation in the force of infection")
+    if by_form := stable_by_form(model, region):
+        return by_form
+    with suppress(UndeterminedError, TooLargeError), argument.attempt([]):
+        one_by_index(argument)
+        return argument.concluded("the sum of the indices")
+    return None
 
 
 def _second(model: Model, at: str, region: Region, effort: Effort, rival: bool) -> Conclusion:

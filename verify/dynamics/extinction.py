@@ -14,15 +14,18 @@ from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal
 from verify.dynamics.argument import Argument, Conclusion, UnprovedError, undecided
+from verify.dynamics.boundaries import boundary_rival
 from verify.dynamics.equilibria import apart, disease_free
 from verify.dynamics.existence import none
 from verify.dynamics.hypotheses import has_disease_free
-from verify.dynamics.invariance import COMPARISON, attractor, closure, collapse, is_affine
+from verify.dynamics.invariance import COMPARISON, closure, collapse, is_affine
+from verify.dynamics.limits import stable_by_form
 from verify.dynamics.lyapunov import LASALLE
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import critical_block, default_split, infected_block, irreducibility
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import NEXT_GENERATION, criterion, local_stability
+from verify.dynamics.survival import limit_bounds
 from verify.notation.writing import latex
 
 UNPROVED = (UnprovedError, UndeterminedError, TooLargeError)
@@ -41,9 +44,12 @@ def global_extinction(
             return _dies_out(model, region, offered, hint, local)
         except UNPROVED as error:
             failure = str(error) or TOO_LARGE
+        if by_form := stable_by_form(model, region, DISEASE_FREE):
+            return by_form
     if (other := none(model, ENDEMIC, region, effort)).refuted:
         return replace(other, reason="there is an endemic equilibrium, and a solution that starts there stays there")
-    return undecided(f"no instability and no endemic equilibrium was found, but {failure}")
+    rival = boundary_rival(model, DISEASE_FREE, region, effort)
+    return rival or undecided(f"no instability and no endemic equilibrium was found, but {failure}")
 
 
 def no_equilibrium(model: Model, at: str, region: Region, effort: Effort) -> Conclusion:
@@ -61,9 +67,7 @@ def _dies_out(
     failures: list[str] = []
     with argument.attempt(failures):
         has_disease_free(argument.space, argument)
-        known, bounds = attractor(model, region)
-        argument.takes(bounds, "")
-        limit = closure(model, region).where(*known)
+        limit = closure(model, region).where(*limit_bounds(model, region, argument))
         for function in (None, *offered, *_linear_functions(model), *[hint] * (hint is not None)):
             with argument.attempt(failures):
                 gone = (

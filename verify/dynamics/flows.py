@@ -63,6 +63,13 @@ def populations(model: Model) -> list[list[Symbol]]:
 
 
 @lru_cache(maxsize=64)
+def has_infected_inflow(model: Model) -> bool:
+    """Whether an infected state has a constant inflow, which leaves no disease-free point."""
+    inflows = (by_shape(model.rate[x], frozenset(model.states)).get(S.One, S.Zero) for x in model.infected)
+    return not all(map(model.vanishes, inflows))
+
+
+@lru_cache(maxsize=64)
 def conserved(model: Model) -> list[Expr]:
     """The totals of the populations that never change."""
     totals = [Add(*group) for group in populations(model)]

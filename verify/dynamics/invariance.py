@@ -1,6 +1,7 @@
 """Regions that no solution leaves, and bounds that every solution meets in the end."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 
@@ -28,12 +29,13 @@ from verify.algebra.ring import is_rational, normal
 from verify.algebra.signs import evident_signs, signs_of
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
-from verify.dynamics.equilibria import disease_free, resolved
-from verify.dynamics.flows import by_shape, conserved, empty_classes, flows, populations
+from verify.dynamics.equilibria import Equilibrium, disease_free, resolved
+from verify.dynamics.flows import by_shape, conserved, empty_classes, flows, has_infected_inflow, populations
 from verify.dynamics.hypotheses import continuous, has_disease_free, lipschitz_on, no_jump
-from verify.dynamics.model import DISEASE_FREE, Model
+from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import margins_of
+from verify.dynamics.totals import dissipative
 from verify.notation.writing import latex
 
 # What each wall needs of the flow's smoothness depends on the wall: see `_holds_back`.
@@ -47,9 +49,9 @@ def closure(model: Model, region: Region) -> Region:
 
 
 def is_affine(expr: Expr, states: Sequence[Symbol]) -> bool:
-    return not any(isinstance(part, KINKED) for part in parts(expr)) and all(
-        symbols_of(partial(expr, x)).isdisjoint(states) for x in states
-    )
+    """A `min` of parameters bends nothing: the decision procedure splits on it."""
+    kinks = (part for part in parts(expr) if isinstance(part, KINKED))
+    return all(symbols_of(one).isdisjoint(states) for one in (*kinks, *(partial(expr, x) for x in states)))
 
 
 def face(model: Model, state: Symbol, region: Region) -> Obligation:
@@ -176,9 +178,18 @@ def _sums(model: Model) -> list[list[Symbol]]:
     return [*groups, *([x] for x in model.states), *(group for group in lesser if len(group) > 1)]
 
 
+def _disease_free(model: Model) -> Equilibrium | None:
+    """There is none if infected members come in from outside."""
+    return None if has_infected_inflow(model) else disease_free(model)
+
+
 def _levels(model: Model, group: list[Symbol]) -> Iterator[Expr]:
     """Values that a total may never exceed for long: its disease-free one, or the 1 of a factor 1 - x."""
-    if (level := disease_free(model).of(Add(*group))) != 0:
+    if (point := _disease_free(model)) is None:
+        terms = by_shape(model.derivative(Add(*group)), frozenset(model.states))
+        if S.One in terms and group[0] in terms and not model.vanishes(terms[group[0]]):
+            yield normal(-terms[S.One] / terms[group[0]], model.region)
+    elif (level := point.of(Add(*group))) != 0:
         yield level
     elif set(group) <= set(empty_classes(model)):
         yield S.Zero
@@ -187,12 +198,22 @@ def _levels(model: Model, group: list[Symbol]) -> Iterator[Expr]:
             yield part + Add(*group)
 
 
-def attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Conclusion]:
-    """Proves that solutions stay non-negative and bounded, and finds bounds that hold on every limit set."""
+def attractor(
+    model: Model, region: Region, held: frozenset[Symbol] = frozenset()
+) -> tuple[tuple[Condition, ...], Conclusion]:
+    """Proves that solutions stay non-negative and bounded, and finds bounds that hold on every limit set.
+
+    A Lyapunov function may have shown that the states in `held` are bounded.
+    """
+    if held:
+        with suppress(UndeterminedError):
+            return attractor(model, region)
+        return _attractor(model, StateSpace(model, region).parameters.lightened(), held)
     # Most claims can share one proof, for all parameters at which there is a disease-free point.
-    space, exists = StateSpace(model, region), disease_free(model).conditions
+    space, exists = StateSpace(model, region), (point.conditions if (point := _disease_free(model)) else ())
     try:
-        has_disease_free(space, Argument(space))
+        if exists:
+            has_disease_free(space, Argument(space))
     except UnprovedError:
         return _attractor(model, space.parameters.lightened())
     try:
@@ -207,7 +228,9 @@ def bounded(space: StateSpace, argument: Argument) -> None:
 
 
 @lru_cache(maxsize=64)
-def _attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Conclusion]:
+def _attractor(
+    model: Model, region: Region, given: frozenset[Symbol] = frozenset()
+) -> tuple[tuple[Condition, ...], Conclusion]:
     space = StateSpace(model, region)
     argument, closed = Argument(space), space.closure
     assumed = [c for one in model.state_assumptions for c in comparisons(one)]
@@ -215,7 +238,7 @@ def _attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Con
     continuous(space, argument)
     known = _denominators(model, closed, argument)
     totals = conserved(model)
-    held = {x for total in totals for x in model.states_in(total)}
+    held = {*given, *(x for total in totals for x in model.states_in(total))}
     known += [Compare(total, "=", disease_free(model).of(total)) for total in totals]
     for group in _sums(model):
         total = Add(*group)
@@ -228,10 +251,7 @@ def _attractor(model: Model, region: Region) -> tuple[tuple[Condition, ...], Con
                     if len(group) > 1 or not proves(closed.where(*known), Compare(total, bound, level), Effort.QUICK):
                         known.append(Compare(total, bound, level))
                     held.update(group if bound == "<=" else ())
-    for group in _sums(model) * 2:
-        if not held.issuperset(group) and _dissipates(model, group, held, closed, argument):
-            held.update(group)
-    if len(held) < len(model.states):
+    if len(dissipative(_sums(model), held, closed, argument)) < len(model.states):
         raise UnprovedError("the solutions were not proved to be bounded")
     known += _cooperative_bounds(model, closed.where(*known), argument)
     shown = [f"${latex(c)}$" for c in known if isinstance(c, Compare) and c.operator == "<="]
@@ -250,7 +270,7 @@ def _denominators(model: Model, closed: Region, argument: Argument) -> list[Cond
         if (states := model.states_in(base)) and evident_signs(base, closed) != POSITIVE:
             if argument.shows(closed, Compare(base, ">"), Effort.QUICK):
                 continue
-            if base != Add(*states):
+            if not is_affine(base, states) or not argument.shows(closed, _is_total(base, states), Effort.QUICK):
                 raise UnprovedError(f"${latex(base)}$ may vanish")
             if not _stays_positive(base, closed, argument):
                 raise UnprovedError(f"${latex(base)}$ may tend to zero")
@@ -258,17 +278,16 @@ def _denominators(model: Model, closed: Region, argument: Argument) -> list[Cond
     return found
 
 
-def _dissipates(model: Model, group: list[Symbol], held: set[Symbol], closed: Region, argument: Argument) -> bool:
-    """Whether the total's rate is something bounded, less a positive multiple of each state not known to be bounded."""
-    terms = by_shape(model.derivative(Add(*group)), frozenset(model.states))
-    decays = [Compare(terms.pop(x, S.Zero), "<") for x in group if x not in held]
-    rest = Add(*(Mul(c, shape) for shape, c in terms.items() if not held.issuperset(model.states_in(shape))))
-    return argument.shows(closed, all_of([*decays, Compare(rest, "<=")]), Effort.QUICK)
+def _is_total(expr: Expr, states: list[Symbol]) -> Condition:
+    """That an affine function is a total with positive weights."""
+    at_zero = Compare(substitute(expr, dict.fromkeys(states, S.Zero)), "=")
+    return all_of([at_zero, *(Compare(partial(expr, x), ">") for x in states)])
 
 
 def _cooperative_bounds(model: Model, known: Region, argument: Argument) -> list[Condition]:
     """Susceptible classes that exchange members, as under vaccination, are bounded together."""
-    point = disease_free(model)
+    if (point := _disease_free(model)) is None:
+        return []
     present = [x for x in model.uninfected if point.coordinates[x] != 0]
     if not any(len(set(group) & set(present)) > 1 for group in populations(model)):
         return []

@@ -3,20 +3,25 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
 from sympy import Add, Expr, S, Symbol
 
 from verify.algebra.calculus import substitute
 from verify.algebra.conditions import Compare, Condition, Region, substituted
+from verify.algebra.polynomials import TooLargeError
 from verify.dynamics import lyapunov
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError
-from verify.dynamics.equilibria import apart, disease_free, equilibrium
+from verify.dynamics.equilibria import apart, equilibrium
 from verify.dynamics.flows import empty_classes, populations
+from verify.dynamics.hypotheses import has_disease_free
 from verify.dynamics.invariance import attractor, bounded, collapse
-from verify.dynamics.model import ENDEMIC, Model, UndeterminedError
+from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
 from verify.dynamics.persistence import persists
 from verify.dynamics.space import StateSpace
+from verify.dynamics.survival import limit_bounds
+from verify.dynamics.volterra import by_volterra
 from verify.notation.writing import latex
 
 LIMIT_SYSTEM = Theorem("convergence in asymptotically autonomous systems (Thieme 1992)", (bounded,))
@@ -26,15 +31,15 @@ def limit_systems(model: Model, parameters: Region) -> Iterator[tuple[Model, lis
     """The model; then with the totals put in; then with a state of each total eliminated. Each with its plane."""
     yield model, []
     try:
-        known, point = set(attractor(model, parameters)[0]), disease_free(model)
-    except (UnprovedError, UndeterminedError):
+        known = limit_bounds(model, parameters, Argument(StateSpace(model, parameters)))
+    except UndeterminedError:
         return
     totals: dict[Expr, Expr] = {x: S.Zero for x in empty_classes(model) if Compare(x, "<=") in known}
     gone = dict(totals)
     for total in (Add(*group) for group in populations(model) if len(group) > 1):
-        level = point.of(total)
-        if Compare(total, "=", level) in known or {Compare(total, "<=", level), Compare(total, ">=", level)} <= known:
-            totals[total] = level
+        for bound in (c for c in known if isinstance(c, Compare) and c.left == total):
+            if bound.operator == "=" or (bound.operator == "<=" and replace(bound, operator=">=") in known):
+                totals.setdefault(total, bound.right)
     if not totals:
         return
     plane: list[Condition] = [Compare(total, "=", level) for total, level in totals.items()]
@@ -54,30 +59,48 @@ def limit_systems(model: Model, parameters: Region) -> Iterator[tuple[Model, lis
         )
 
 
-def others_follow(model: Model, region: Region, plane: list[Condition], fixed: set[Symbol], argument: Argument) -> None:
-    """On the plane, the states in `fixed` tend to the endemic equilibrium. Then all do, from anywhere."""
+def others_follow(
+    model: Model, plane: list[Condition], fixed: set[Symbol], argument: Argument, held: frozenset[Symbol] = frozenset()
+) -> None:
+    """On the plane, the states in `fixed` tend to the equilibrium. Then all do, from anywhere.
+
+    A Lyapunov function keeps the states in `held` bounded, and away from 0 if they are positive at the equilibrium.
+    """
+    space = replace(argument.space, model=model)
+    target, region = space.point.coordinates, space.region
     if plane:
-        persists(model, region, argument)
+        if not persists(model, region, argument) and held:
+            raise UnprovedError("a state was not proved to keep away from zero")
         argument.cites(LIMIT_SYSTEM, f"every limit set has {', '.join(f'${latex(c)}$' for c in plane)}")
-    if len(fixed) < len(model.states):
-        space = StateSpace(model, region)
-        bounded(space, argument)
-        settled = collapse(model, space.closure.where(*plane), space.point.coordinates, fixed, argument)
-        if len(settled) < len(model.states):
+    if len(fixed) < len(model.states) or 0 in target.values():
+        argument.takes(attractor(model, region, frozenset() if plane else held)[1], "")
+        limit = space.interior.closed_in(x for x in model.states if x not in held or target[x] == 0)
+        if len(collapse(model, limit.where(*plane), target, fixed, argument)) < len(model.states):
             raise UnprovedError("the other states were not proved to follow")
 
 
-def stable_by_form(model: Model, given: Region) -> Conclusion | None:
-    """A proof by the graph-theoretic theorem that any endemic equilibrium is globally stable, and so the only one."""
-    region, parameters = given.where(*equilibrium(model, ENDEMIC).conditions), apart(model, given)[0]
-    model = transmitting(model)
-    zero = {x: S.Zero for x in model.parameters if Compare(x, "=") in given.hypotheses}
-    argument = Argument(StateSpace(model, region))
-    with suppress(UndeterminedError):
-        for system, plane in limit_systems(
-            model.with_rates({x: substitute(r, zero) for x, r in model.rate.items()}), parameters
-        ):
+@lru_cache(maxsize=64)
+def stable_by_form(model: Model, given: Region, at: str = ENDEMIC) -> Conclusion | None:
+    """A proof by Volterra functions that any such equilibrium attracts all positive solutions, and is stable.
+
+    An endemic equilibrium is then the only one.
+    """
+    with suppress(UndeterminedError, TooLargeError):
+        region, parameters = given.where(*equilibrium(model, at).conditions), apart(model, given)[0]
+        model = transmitting(model) if at == ENDEMIC else model
+        zero = {x: S.Zero for x in model.parameters if Compare(x, "=") in given.hypotheses}
+        special = model.with_rates({x: substitute(rate, zero) for x, rate in model.rate.items()})
+        argument = Argument(StateSpace(model, region, at))
+        if at == DISEASE_FREE:
+            has_disease_free(argument.space.within(given), argument)
+        # A limit system stands in only where the infection is known to persist.
+        for system, plane in limit_systems(special, parameters) if at == ENDEMIC else [(special, [])]:
+            if at == ENDEMIC:
+                with argument.attempt([]):
+                    others_follow(model, plane, lyapunov.by_graph(system, parameters, argument), argument)
+                    return argument.concluded("a Lyapunov function of Volterra type")
             with argument.attempt([]):
-                others_follow(model, region, plane, lyapunov.by_graph(system, parameters, argument), argument)
+                level = by_volterra(system, argument)
+                others_follow(model, plane, level.fixed, argument, level.bounded)
                 return argument.concluded("a Lyapunov function of Volterra type")
     return None

@@ -1,5 +1,6 @@
 """Local stability: the Routh-Hurwitz conditions block by block, and the centre manifold at R_0 = 1."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -7,16 +8,18 @@ from sympy import Expr, S
 
 from verify.algebra import matrices
 from verify.algebra.calculus import partial, size, substitute
-from verify.algebra.checker import Outcome, Proved, Refuted, refutation
+from verify.algebra.checker import Open, Outcome, Proved, Refuted, refutation
 from verify.algebra.conditions import Compare, Obligation, Region, all_of, any_of
 from verify.algebra.decide import Effort, decide, proves
 from verify.algebra.numbers import Point, approximate
+from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import polynomial_in
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.elimination import roots
 from verify.dynamics.equilibria import disease_free
 from verify.dynamics.flows import conserved, constraints
+from verify.dynamics.force import slope_at_threshold
 from verify.dynamics.hypotheses import (
     borders,
     continuous,
@@ -210,7 +213,9 @@ def centre_coefficient(model: Model) -> Expr:
             "at $R_0 = 1$ the eigenvalue 0 need not be simple, so the centre manifold is not a curve"
         )
     point, jacobian = disease_free(model), Analysis(model).jacobian(DISEASE_FREE)
-    k = model.states.index(model.infected[block[-1]])
+    # Without the row of the new infections, both null vectors follow from V alone, and show their signs.
+    entry = next(i for i in block if any(default_split(model).f[i][j] != 0 for j in block))
+    k = model.states.index(model.infected[entry])
     right, left = matrices.right_null(jacobian, k), matrices.right_null(matrices.transpose(jacobian), k)
 
     def curvature(row: tuple[Expr, ...]) -> Expr:
@@ -235,6 +240,8 @@ def bifurcation(model: Model, region: Region, forward: bool, effort: Effort) -> 
     if not proves(threshold, all_of(Compare(margin, ">") for margin in test.margins[1:])):
         return undecided("the uninfected states were not proved stable at $R_0 = 1$")
     strict, weak = (Obligation(threshold, Compare(a, sign)) for sign in (("<", "<=") if forward else (">", ">=")))
+    if isinstance(decide(strict, Effort.QUICK), Open) and (by_force := _direction_by_force(space, forward)):
+        return by_force
     outcome = decide(strict, effort)
     if isinstance(outcome, Proved):
         Argument(space).cites(CENTRE_MANIFOLD)
@@ -257,6 +264,18 @@ def bifurcation(model: Model, region: Region, forward: bool, effort: Effort) -> 
         if isinstance(outcome, Proved)
         else Conclusion(outcome)
     )
+
+
+def _direction_by_force(space: StateSpace, forward: bool) -> Conclusion | None:
+    argument = Argument(space)
+    with suppress(UndeterminedError, TooLargeError):
+        if argument.shows(space.region, Compare(slope_at_threshold(argument), "<" if forward else ">"), Effort.QUICK):
+            how = "falls" if forward else "rises"
+            argument.cites(
+                CENTRE_MANIFOLD, f"at $R_0 = 1$ the gain of a small force of infection {how} with that force"
+            )
+            return argument.concluded("one equation in the force of infection")
+    return None
 
 
 def at_threshold(model: Model, expr: Expr) -> Expr:

@@ -14,7 +14,7 @@ from verify.claims.kinds.kind import Kind
 from verify.claims.results import Result, Verdict
 from verify.dynamics import existence, stability
 from verify.dynamics.argument import Argument, Conclusion, undecided
-from verify.dynamics.endemicity import DULAC, global_endemicity
+from verify.dynamics.endemicity import global_endemicity
 from verify.dynamics.equilibria import apart
 from verify.dynamics.extinction import global_extinction, no_equilibrium
 from verify.dynamics.hypotheses import differentiable_on
@@ -23,6 +23,7 @@ from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.narrowing import in_parts
 from verify.dynamics.nextgeneration import transmission_parameters
+from verify.dynamics.planar import DULAC
 from verify.dynamics.space import StateSpace
 from verify.notation.operators import ShapeError, condition, scalar
 from verify.notation.tree import FormulaError
@@ -100,7 +101,7 @@ def _steadiness(context: Context, region: Region) -> Conclusion:
         return _globally(context, region)
     stable = wanted == "locally stable"
     # The Hurwitz determinants of a large model are huge, and a Lyapunov function makes them needless.
-    if stable and at == ENDEMIC and len(model.states) > 4 and (by_form := stable_by_form(model, region)):
+    if stable and at == ENDEMIC and len(model.states) > 3 and (by_form := stable_by_form(model, region)):
         return by_form
     local = stability.local_stability(
         model, at, region.where(*context.analysis.point(at).conditions), stable, context.effort

@@ -107,7 +107,7 @@ def completed(chart: Chart, free: Point, symbols: Iterable[Symbol]) -> dict[Symb
 @lru_cache(maxsize=64)
 def points(region: Region, symbols: tuple[Symbol, ...], count: int) -> list[Point]:
     """Up to so many scattered points of a region. They let a search for a proof drop a hopeless guess at once."""
-    wanted, found = by_name(mentioned(*region.hypotheses).union(symbols)), []
+    wanted, found = by_name(mentioned(*region.hypotheses).union(symbols)), list[Point]()
     each = [zip(repeat(chart), samples(chart, wanted, 12 * count, 7)) for chart in charts(region)]
     for chart, free in filter(None, chain.from_iterable(zip_longest(*each))):
         if lies_in(chart.region, Evaluator(free)) and (point := completed(chart, free, wanted)):

@@ -137,7 +137,7 @@ def _weights(ratios: Ratios, forms: dict[Expr, Form], found: list[Point]) -> lis
         raise UnprovedError(NO_FORM)
     # A weight that nothing determines is that of the first state.
     alike = [tuple(S(int(k == 0) - int(k == j)) for k in range(n)) for j in range(1, n)]
-    rows = [*(form for form, mixed in zip(ranked, gains, strict=True) if mixed), *alike]
+    rows = [*(ranked[k] for k in np.flatnonzero(gains)), *alike]
     spare = np.tile(np.array(alike, float).reshape(n - 1, n), (len(found), 1, 1))
     candidates = np.concatenate([values[:, gains], spare], axis=1)
     for chosen in _bases(candidates[0], n - 1):

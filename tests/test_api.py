@@ -93,3 +93,34 @@ def test_a_script_with_threads_needs_no_main_guard_and_runs_nothing_in_its_folde
     )
     output = subprocess.check_output([sys.executable, tmp_path / "script.py"], cwd=tmp_path / "work", text=True)
     assert output == "once\nconfirmed\n"
+
+
+def test_functions_of_time_and_equations_give_results_in_the_callers_symbols() -> None:
+    t, (b, g, m) = sympy.Symbol("tau"), sympy.symbols(r"\beta g m", positive=True)
+    x, y = (f(t) for f in sympy.symbols("S I", cls=sympy.Function))
+    rates = {x: m - b * x * y - m * x, y: b * x * y - g * y}
+    solved = [sympy.Eq(state.diff(t), rate) for state, rate in rates.items()]
+    for equations in (rates, solved, [2 * (one.rhs - one.lhs) for one in solved]):
+        model = verify.build_model(equations, parameters=[b, g, m], infected=[y], limits=None)
+        derived = verify.derive(model, ["r0", "jacobian"], limits=None)
+        assert derived.r0.diff(b) == 1 / g
+        assert derived.values["jacobian"]["J"] == Matrix(list(rates.values())).jacobian([x, y])
+        assert list(model.equations) == [x, y]
+    with pytest.raises(verify.InputError, match="equation 1 must be like"):
+        verify.build_model([sympy.Eq(x.diff(t, 2), x)], parameters=[], infected=[x])
+
+
+@pytest.mark.parametrize("own", [None, True])
+def test_symbols_with_assumptions_come_back_only_on_request(own: bool | None) -> None:
+    b = sympy.Symbol("b", positive=True)
+    model = verify.build_model({I: b * I * (1 - I) - I}, parameters=[b], infected=[I], limits=None, own_symbols=own)
+    assert verify.derive(model, ["r0"], limits=None).r0 == (b if own else sympy.Symbol("b"))
+
+
+def test_a_result_has_its_place_and_its_query() -> None:
+    more = 'where = "Equation (2)"\npage = 3\ndoubt = "say which model"\nreading = "this is $R_0$"'
+    report = verify.check(verify.loads(MODEL + claim("asked", WRONG, more=more), limits=None), limits=None)
+    (asked,) = report.queries
+    assert (asked.verdict, asked.where, asked.page, report.findings) == ("undecided", "Equation (2)", 3, ())
+    assert (asked.query.reading, asked.query.derived) == ("this is $R_0$", R0)
+    assert asked.query.values[1] == R0.subs(asked.query.witness)

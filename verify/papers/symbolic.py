@@ -19,7 +19,8 @@ def rates_of(equations: Any) -> Mapping[Any, Any]:
     if isinstance(equations, Mapping):
         return {key.expr if _is_first_derivative(key) else key: rate for key, rate in equations.items()}
     rates = {}
-    for k, one in enumerate([equations] if isinstance(equations, Eq | str) else equations, 1):
+    members: Iterable[Any] = [equations] if isinstance(equations, Eq | str) else equations
+    for k, one in enumerate(members, 1):
         zero = one.lhs - one.rhs if isinstance(one, Eq) else one
         found = zero.atoms(Derivative) if isinstance(zero, Expr) else set()
         if len(found) != 1 or not _is_first_derivative(derivative := found.pop()):

@@ -16,7 +16,7 @@ from verify.notation.tokens import FUNCTIONS, MAX_NESTING, SYNONYMS
 from verify.notation.tree import Node
 from verify.papers.files import suggestion
 
-UNIT = ("compartment", 1)
+UNIT = ("compartment", Fraction(1))
 TIME = " time"  # among ids
 RESERVED = (*FUNCTIONS, *SYNONYMS, "and", "or")
 MARKS = r"_(?=star|inf|dagger|plus|minus|circ|bar|hat|tilde|check)"  # which a name here would take for an ornament

@@ -69,7 +69,7 @@ def faults(document: Any) -> list[Remark]:
     errors = [document.getError(i) for i in range(document.getNumErrors())]
     grave = (lib.LIBSBML_CAT_XML, lib.LIBSBML_CAT_IDENTIFIER_CONSISTENCY, lib.LIBSBML_CAT_MATHML_CONSISTENCY)
     harmless = (lib.DuplicateMetaId, lib.InvalidMetaidSyntax, lib.InvalidSBOTermSyntax, lib.InvalidUnitIdSyntax)
-    found = {}
+    found: dict[int, Remark] = {}
     for error in (one for one in errors if one.getSeverity() >= lib.LIBSBML_SEV_ERROR):
         detail = " ".join(error.getMessage().rpartition("Reference:")[2].partition("\n")[2].split())
         said = f"{error.getShortMessage().rstrip('.')}. {detail[:300]}".strip().rstrip(".")

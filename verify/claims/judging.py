@@ -25,7 +25,13 @@ FAULTS = (FormulaError, ShapeError, UndeterminedError, TooLargeError, Arithmetic
 
 
 def judge(context: Context) -> Result:
-    return where_r0_counts(context, _judge)
+    if doubt := context.analysis.model.doubt:
+        return Result(context.claim, Verdict.UNDECIDED, f"in the model, {doubt}")
+    result = where_r0_counts(context, _judge)
+    with suppress(FormulaError):
+        if result.verdict.is_finding and (doubt := context.scope.usage.doubt):
+            return Result(context.claim, Verdict.UNDECIDED, doubt)
+    return result
 
 
 def _judge(context: Context) -> Result:

@@ -92,6 +92,7 @@ class Ledger:
         value, usage = self._values[key]
         scope.usage.both_signs |= usage.both_signs
         scope.usage.endemic |= usage.endemic
+        scope.usage.doubt = scope.usage.doubt or usage.doubt
         fixed = _fixed_since(self.paper, self.paper.model_of(self.paper.claims[index]), model)
         return changed(value, lambda expr: substitute(expr, fixed)) if fixed else value
 

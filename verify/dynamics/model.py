@@ -43,6 +43,7 @@ class Model:
     boundaries: tuple[tuple[str, tuple[Symbol, ...]], ...] = ()  # named equilibria, and the states absent there
     where: str | None = field(default=None, compare=False)
     extras: Extras = field(default_factory=Extras)  # `rates` are the right sides without delays and noise
+    doubt: str = ""  # why the equations may not mean what they were read as; then nothing follows from them
 
     @property
     def is_ordinary(self) -> bool:

@@ -53,6 +53,20 @@ def lex_latex(text: str, vocabulary: Vocabulary) -> list[Token]:
     return lexer.tokens
 
 
+def _with_environments(atoms: Sequence[Atom]) -> list[Atom]:
+    r"""Plain TeX's \pmatrix{a & b \cr ...}, \matrix and \cases as the environments of those names."""
+    found: list[Atom] = []
+    for atom in atoms:
+        if atom.text == "{" and found and found[-1].text in (r"\matrix", r"\pmatrix", r"\bmatrix", r"\cases"):
+            command, end = found.pop(), (atom.span[1] - 1, atom.span[1])
+            rows = _with_environments(atom.inner)
+            found += [Atom(r"\begin", command.span), Atom(command.text[1:], command.span), *rows]
+            found += [Atom(r"\end", end), Atom(command.text[1:], end)]
+        else:
+            found.append(replace(atom, text=r"\\") if atom.text == r"\cr" else atom)
+    return found
+
+
 def _with_cases(atoms: Sequence[Atom]) -> Sequence[Atom]:
     """An array with a brace on its left alone is the older way to write cases."""
     texts = ["".join(atom.text for atom in one.contents) for one in atoms]
@@ -92,7 +106,7 @@ class _Lexer:
         if texts.count(r"\over") == 1 and 0 < (k := texts.index(r"\over")) < len(atoms) - 1:
             top, bottom = (Atom("{", (s[0].span[0], s[-1].span[1]), tuple(s)) for s in (atoms[:k], atoms[k + 1 :]))
             atoms = [Atom(r"\frac", atoms[k].span), top, bottom]
-        atoms, i = self._with_words(_with_cases(atoms)), 0
+        atoms, i = self._with_words(_with_cases(_with_environments(atoms))), 0
         while i < len(atoms):
             i = self._step(atoms, i)
 

@@ -44,6 +44,9 @@ class Meaning(ABC):
     def operator(self, name: str) -> Operator | None:
         return OPERATORS.get(name)
 
+    def applied(self, name: Node, value: Value, argument: Node) -> None:  # noqa: B027
+        """Told of each name(argument) that was read as a product."""
+
     def plus_or_minus(self) -> int:
         return self.sign
 
@@ -91,6 +94,8 @@ class Meaning(ABC):
             case "sum":
                 return add(*values) if all(isinstance(v, Expr) for v in values) else entrywise(Add, *values)
             case "product":
+                for k in applications(node):
+                    self.applied(kids[k], values[k], _unraised(kids[k + 1]).bare)
                 return multiply(*values) if all(isinstance(v, Expr) for v in values) else reduce(_times, values)
             case "quotient":
                 return _times(values[0], power(scalar(values[1]), -1))
@@ -155,6 +160,22 @@ class _InX(Meaning):
         if node.text != "x":
             raise FormulaError("rootof needs a polynomial in x with numbers as its coefficients", node.span)
         return Symbol("x")
+
+
+def applications(product: Node) -> list[int]:
+    """The places at which a name has one name in round brackets after it, unless that is the style of the product."""
+    lone = [
+        (n := _unraised(kid)).shape == "group" and n.text == "(" and n.bare.shape == "name" for kid in product.children
+    ]
+    return [
+        k
+        for k, kid in enumerate(product.children[:-1])
+        if not product.text and kid.shape == "name" and lone[k + 1] and not any(lone[k + 2 : k + 3])
+    ]
+
+
+def _unraised(node: Node) -> Node:
+    return node.children[0] if node.shape == "power" else node
 
 
 def number(node: Node) -> Rational:

@@ -153,7 +153,7 @@ def build_model(source: Source, data: PaperFile, name: str) -> tuple[Model, dict
         None if new is None else tuple(substitute(new.get(state, S.Zero), extras.present) for state in infected),
         tuple(formulas("disease_free", table.disease_free, states, "state").items()),
         tuple((key, chosen("equilibria", absent, states, "state")) for key, absent in table.equilibria.items()),
-        table.where, extras,
+        table.where, extras, scope.usage.doubt,
     )  # fmt: skip
     if model.disease_free:
         try:

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from itertools import count
 
-from sympy import Expr, Symbol
+from sympy import Add, Expr, Symbol
 
 from verify.algebra import matrices
 from verify.algebra.calculus import by_name, partial, substitute, symbols_of
@@ -22,11 +22,12 @@ from verify.notation.names import STAR, Name, Vocabulary, loose
 from verify.notation.operators import Operator, ShapeError, entrywise, scalar, symbol, vector
 from verify.notation.parser import parse, parse_name
 from verify.notation.tree import FormulaError, Node
-from verify.notation.writing import Value
+from verify.notation.writing import Value, latex
 from verify.papers.operators import ModelOperators, function_operators
 from verify.papers.paper import Definition
 
 R_0 = "R_0"
+TIME = Symbol("t")
 
 
 class CircularError(FormulaError):
@@ -75,6 +76,7 @@ class Usage:
     names: set[str] = field(default_factory=set)
     lags: dict[Symbol, Lag] = field(default_factory=dict)
     optimal: bool = False  # a star marks the optimal solution of a control problem, and no equilibrium
+    doubt: str = ""  # why a formula may not mean what it was read as
 
 
 class Scope(Meaning):
@@ -146,6 +148,20 @@ class Scope(Meaning):
     def plus_or_minus(self) -> int:
         self.usage.both_signs = True
         return self.usage.sign
+
+    def applied(self, name: Node, value: Value, argument: Node) -> None:
+        """A parameter of a state, as in beta(I), and a formula of one of its own symbols, are likelier functions."""
+        inner = self.evaluate(argument)
+        if not isinstance(value, Expr) or not isinstance(inner, Expr) or name.text == argument.text:
+            return
+        states = self.vocabulary.states
+        own, used = ({x.name.removesuffix(STAR) for x in symbols_of(expr)} for expr in (value, inner))
+        if (value.is_Symbol and not own & states and used & states) or (value.args and used and used <= own):
+            f, x = latex(Symbol(name.text)), latex(Symbol(argument.text))
+            self.usage.doubt = (
+                f"${f}({x})$ has two readings, a product and a function; write ${f} \\cdot {x}$, "
+                "or give the function with `define` or `functions`"
+            )
 
     def lookup(self, node: Node) -> Value:
         if self.vocabulary.resolve(node.text) is None:
@@ -235,6 +251,10 @@ class Scope(Meaning):
     def slope(self, expr: Expr, x: Symbol) -> Expr:
         """An endemic coordinate follows a parameter, by the implicit function theorem."""
         model = self.analysis.model if self.analysis else None
+        if model and x == TIME and self._free(x):
+            return self.rate(expr)
+        if model and expr.is_Symbol and expr not in (x, *model.parameters) and (self._free(expr) or self._free(x)):
+            raise UndeterminedError(f"the model does not say how ${latex(expr)}$ changes with ${latex(x)}$")
         if model and expr in model.states and x in model.parameters:
             raise UndeterminedError(f"a state does not depend on {x}; for its endemic value, write {star(expr)}")
         if model is None or x not in model.parameters or symbols_of(expr).isdisjoint(model.stars.values()):
@@ -270,7 +290,22 @@ class Scope(Meaning):
         return self.slope(scalar(value), symbol(x)) * symbol(x) / scalar(value)
 
     def _dot(self, value: Value) -> Value:
-        return changed(value, lambda expr: rate_of(self._model_analysis().model, expr))
+        return changed(value, self.rate)
+
+    def rate(self, expr: Expr) -> Expr:
+        """The time derivative. A free variable beside a state is a weight; on its own, its rate is not known."""
+        model = self._model_analysis().model
+        known = {*model.states, *model.stars.values(), TIME}
+        for term in Add.make_args(expr):
+            if (free := self._free(term)) and symbols_of(term).isdisjoint(known):
+                raise UndeterminedError(f"the model does not say how ${latex(by_name(free)[0])}$ changes with time")
+        return rate_of(model, expr) + (partial(expr, TIME) if TIME in self._free(expr) else 0)
+
+    def _free(self, expr: Expr) -> set[Symbol]:
+        """The declared names in an expression that are not the model's."""
+        model = self._model_analysis().model
+        own = {*model.parameters, *model.states, *(adjoint for _, adjoint in model.extras.adjoints)}
+        return {x for x in symbols_of(expr) - own if x.name in self.vocabulary.constants}
 
     def _states(self, named: Sequence[Value]) -> list[Symbol]:
         states = self._model_analysis().model.states

@@ -204,6 +204,8 @@ def derive_section(model: Model, key: str) -> Section:
     _, settle, derive = _SECTIONS[key]
     found: list[Line | str | Unproved] = []
     try:
+        if model.doubt:
+            raise UndeterminedError(model.doubt)
         settled = settle(model)
         if key in ("bifurcation", "sensitivity"):
             _needs_threshold(settled.model)

@@ -15,7 +15,6 @@ from verify.algebra.numbers import approximate
 from verify.claims.context import Check, Context, Statement
 from verify.claims.kinds.kind import Kind
 from verify.dynamics.analysis import Link
-from verify.dynamics.rates import rate_of
 from verify.notation.meaning import number
 from verify.notation.operators import ShapeError, condition, describe, matrix, scalar, vector
 from verify.notation.tree import FormulaError, Node
@@ -65,7 +64,7 @@ def _subject(context: Context) -> Value:
         value = context.scope.read(text)
         value = value if isinstance(value, tuple) else scalar(value)
     if context.claim.kind == "derivative":
-        value = changed(value, lambda expr: rate_of(context.analysis.model, expr))
+        value = changed(value, context.scope.rate)
     return context.there(value)
 
 

@@ -166,7 +166,9 @@ def test_markdown_says_what_stands_and_what_to_change():
     text = files_of("markdown")["sir.md"].decode()
     assert "3 are confirmed, 4 do not hold and 1 cannot be judged as printed" in text
     assert "The 5 findings come down to 4 corrections" in text
-    assert r"Theorem 1: the disease-free equilibrium is locally stable when $`R_0 \lt 1`$ (for its proof, see" in text
+    assert r"Theorem 1: the disease-free equilibrium is locally stable when $`R_0 \lt 1`$. For its proof, see" in text
+    assert re.search(r"Written by epiverify \d+\.\d+\S* from a transcription", text)
+    assert text.index("Correction 1") < text.index("Correction 4") < text.index("What stands") < text.index("Appendix")
     assert r"s = \frac{\mu\,\boxed{{} + \gamma}}{\beta}" in text
     assert "converted from a PDF" in text and "https://doi.org/10.1000/a_b" in text and "No data are given." in text
     assert not any(claim in text for claim in ("wrong-S", "false-theorem", "papers/"))

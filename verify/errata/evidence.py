@@ -1,20 +1,24 @@
 """Counterexamples and grounds, in words."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from math import isfinite
 
 from sympy import Expr, Symbol
 
 from verify.algebra.calculus import size, symbols_of
-from verify.algebra.conditions import mentioned
-from verify.algebra.numbers import Point, approximate
+from verify.algebra.checker import truth
+from verify.algebra.conditions import AnyOf, Compare, mentioned
+from verify.algebra.numbers import Evaluator, Point, approximate
+from verify.claims.context import exact_value
 from verify.claims.results import Direction, Result, Verdict
 from verify.dynamics.model import Model, star
 from verify.errata.blocks import Line, joined, line, math, prose, sentence, sentences
-from verify.errata.statements import is_equation_in_one_unknown
+from verify.errata.formulas import is_equation_in_one_unknown
 from verify.notation.printing import LATEX_SIGNS, name_latex
 from verify.notation.writing import latex
+from verify.papers.paper import Paper
 
 SOLVERS = {"z3": "the solver Z3"}
 
@@ -73,7 +77,7 @@ def _name(x: Symbol) -> str:
 def witness(model: Model, point: Point) -> Line:
     """A point, to follow the word "take"."""
     ones = [x for x in model.parameters if point.get(x) == 1]
-    ones *= len(ones) > 2
+    ones *= len(ones) > 2 and all(x in point for x in model.parameters)
     first, second = list(model.stars.values()), [star(x) for x in model.stars.values()]
     decimal = all(_terminates(point[x]) for x in model.parameters if x in point) and any(
         x in point for x in model.parameters
@@ -101,13 +105,43 @@ def _essential(model: Model, result: Result, point: Point) -> Point:
         and goals <= own.keys()
         and own.keys().isdisjoint([*model.states, *model.stars.values()])
     )
-    return own if free and not result.claim.given else point
+    assumed = mentioned(*(h for one in result.obligations for h in one.region.hypotheses))
+    return own if free and (not result.claim.given or assumed <= own.keys() | mentioned(*model.assumptions)) else point
 
 
-def _sides(result: Result) -> Line:
-    evidence, claim = result.evidence, result.claim
-    if evidence is None or any(tree and tree.text == "hurwitz" for tree in result.trees):
+def _about(value: Expr) -> Line:
+    sign, text = number(value, 5, 4)
+    return line("about " * (sign != "="), math(text))
+
+
+def _both_signs(result: Result) -> Line:
+    """A formula with ± fails only if each sign does. Its correction holds with one of them."""
+    goal, point = result.obligations[0].goal if result.obligations else None, result.witness or {}
+    halves = [one for one in goal.members if isinstance(one, Compare)] if isinstance(goal, AnyOf) else []
+    if len(halves) != 2 or not result.evidence or any(one.operator != "=" for one in halves):
         return ()
+    if halves[0].left != halves[1].left or not any(n.text in ("±", "∓") for t in result.trees if t for n in t.walk()):
+        return ()
+    with suppress(ArithmeticError, KeyError):
+        upper, lower = (_about(exact_value(one.right, point)) for one in halves)
+        said = line("the printed formula then gives ", upper, " with the upper sign and ", lower, " with the lower")
+        said = line(said, ", but the model gives ", _about(result.evidence.true))
+        mended = result.repair.obligations[0].goal if result.repair and result.repair.obligations else None
+        for name, half in zip(("upper", "lower"), mended.members if isinstance(mended, AnyOf) else (), strict=False):
+            if truth(half, Evaluator(point)):
+                return line(said, f", as does the corrected formula with the {name} sign")
+        return said
+    return ()
+
+
+def _sides(result: Result, then: str = "then ") -> Line:
+    evidence, claim = result.evidence, result.claim
+    if any(tree and tree.text == "hurwitz" for tree in result.trees):
+        return line("the conditions then hold, but not every root has a negative real part") * bool(claim.given)
+    if evidence is None:
+        return ()
+    if both := _both_signs(result):
+        return both
     pair = _pair(evidence.true, evidence.printed, bool(claim.scenario))
     if pair[0][1] == pair[1][1] and evidence.true != evidence.printed and not claim.scenario:
         sign, gap = number(evidence.printed - evidence.true, 3, 4)
@@ -115,7 +149,7 @@ def _sides(result: Result) -> Line:
     if claim.kind in ("relation", "invariant") or evidence.operator != "=":
         relation = math(f"{pair[0][1]} {LATEX_SIGNS.get(evidence.operator, evidence.operator)} {pair[1][1]}")
         rounded = " (rounded)" * any(sign != "=" for sign, _ in pair)
-        return line(prose(evidence.subject) or "the statement", " then reads ", relation, rounded, ", which is false")
+        return line(prose(evidence.subject) or "the statement", f" {then}reads ", relation, rounded, ", which is false")
     true, printed = (line("about " * (sign != "="), math(text)) for sign, text in pair)
     if claim.kind == "eigenvalues" and evidence.subject:
         return line(prose(evidence.subject), " is then ", true, ", not ", printed)
@@ -133,24 +167,29 @@ def _sides(result: Result) -> Line:
     )
 
 
-def _at(model: Model, point: Point, reason: str, sides: Line = ()) -> Line:
+def _at(model: Model, point: Point, reason: str, sides: Line = (), lead: str = "") -> Line:
     then = sentence("then " * (not reason.startswith("there")), prose(reason)) if reason else ()
-    return sentences(sentence("take ", witness(model, point)) if point else (), then, sentence(sides))
+    return sentences(sentence("take ", lead, witness(model, point)) if point or lead else (), then, sentence(sides))
 
 
-def counterexamples(model: Model, result: Result) -> list[tuple[str, Line]]:
+def counterexamples(paper: Paper, result: Result) -> list[tuple[str, Line]]:
     """Each with its heading."""
+    model = paper.model_of(result.claim)
+    values = paper.values(result.claim.scenario, model)
     if not result.directions:
         if result.witness is None:
             return []
+        whole = result.claim.kind == "value" or len(values) == len(model.parameters)
         fixed = result.claim.scenario and all(
             x in model.parameters or x in model.stars.values() for x in result.witness
         )
-        if result.claim.kind == "value" and fixed:
-            return [("Check", sentence(_sides(result)))]
-        return [
-            ("Counterexample", _at(model, _essential(model, result, result.witness), result.reason, _sides(result)))
-        ]
+        if not result.witness or (fixed and result.claim.kind in ("value", "relation") and whole):
+            return [("Check", sentence(_sides(result, "")))]
+        point = {x: value for x, value in _essential(model, result, result.witness).items() if x not in values}
+        rest = "the paper's values" + (", with " if point.keys().isdisjoint(model.parameters) else ", and ") * bool(
+            point
+        )
+        return [("Counterexample", _at(model, point, result.reason, _sides(result), rest * bool(values)))]
     return [_direction(model, result, one) for one in result.directions]
 
 

@@ -22,12 +22,13 @@ from verify.errata.blocks import (
     paragraph,
     sentence,
 )
-from verify.errata.erratum import CONVERTED, MEANING
-from verify.errata.ordering import Tier, corrections, ordered
+from verify.errata.ordering import corrections, falls
 from verify.errata.reading import Reading, place
+from verify.errata.summary import CONVERTED, MEANING, written_by
 from verify.errata.systems import citation
 
 HEADINGS = ("Confirmed", "Refuted", "Ill-formed", "Undecided", "Corrections")
+FURTHER = ("Vacuous", "Queries")  # shown only if there are any
 KEY = (
     "An ill-formed statement cannot be judged as printed. An error that carries over to later lines is one correction."
 )
@@ -44,25 +45,30 @@ def _unpacked(data: Sequence[Sequence[str]]) -> Line:
 
 def index_entry(report: Report, name: str) -> dict[str, Any]:
     """`name` is the stem of the paper's document."""
-    findings, reading = ordered(report), Reading(report)
-    false = [f.result for f in findings if f.tier == Tier.THEOREM and f.result.verdict == Verdict.REFUTED]
+    reading = Reading(report)
+    false = [result for result in report.results if result.verdict == Verdict.REFUTED and falls(result)]
     return {
         "name": name,
         "citation": _packed(citation(report.paper)),
         "converted": report.paper.data.paper.converted,
         "counts": [*report.totals.values(), len(corrections(report))],
-        "false": [_packed(sentence(place(result), ": ", statements.in_words(reading, result))) for result in false],
+        "further": [sum(result.vacuous for result in report.results), len(report.queries)],
+        "false": [_packed(sentence(place(result), ": ", statements.in_full(reading, result))) for result in false],
     }
 
 
 def index(entries: Sequence[Mapping[str, Any]]) -> Document:
     rows, papers = [], []
+    further = [k for k in range(len(FURTHER)) if any(entry.get("further", (0, 0))[k] for entry in entries)]
+    headings = [*HEADINGS, *(FURTHER[k] for k in further)]
     for entry in entries:
         link, false = line(Link(entry["name"], entry["name"])), tuple(map(_unpacked, entry["false"]))
-        rows.append((link, *(line(str(count)) for count in entry["counts"])))
-        falls = (Paragraph(line("These do not hold as stated:"), leads=True), Bullets(false)) * bool(false)
-        papers.append(Entry(link, (Paragraph(_unpacked(entry["citation"]), leads=bool(false)), *falls)))
-    table = Table((("Paper", 0.24), *((heading, 0.152) for heading in HEADINGS)), tuple(rows))
+        more = entry.get("further", (0, 0))
+        counts = [entry["counts"][0] - more[0], *entry["counts"][1:], *(more[k] for k in further)]
+        rows.append((link, *(line(str(count)) for count in counts)))
+        fallen = (Paragraph(line("These do not hold as stated:"), leads=True), Bullets(false)) * bool(false)
+        papers.append(Entry(link, (Paragraph(_unpacked(entry["citation"]), leads=bool(false)), *fallen)))
+    table = Table((("Paper", 0.18), *((heading, round(0.82 / len(headings), 3)) for heading in headings)), tuple(rows))
     warning = [Paragraph(line(CONVERTED), aside=True)] * any(entry["converted"] for entry in entries)
     parts = (Part("The papers", tuple(papers)),)
-    return Document(line("Errata"), (paragraph(MEANING, " ", KEY), table, *warning), parts)
+    return Document(line("Errata"), (paragraph(written_by(), ". ", MEANING, " ", KEY), table, *warning), parts)

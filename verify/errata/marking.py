@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from verify.claims.results import Report, Result, Verdict
 from verify.errata import statements
 from verify.errata.blocks import Block, Bullets, Display, Document, Entry, Math, Paragraph, flat, prose, sentence
+from verify.errata.formulas import tex
 from verify.errata.ordering import ordered
 from verify.errata.pages import anchor_of, box_on, opened, pdf_of
 from verify.errata.reading import Reading, place
@@ -85,9 +86,7 @@ def _marks(report: Report, erratum: Document) -> Iterator[tuple[str, Mark]]:
             lines = [f"{kind}. {title}", said, f"This follows from {causes}." * bool(causes)]
             lines += [flat(sentence(prose(read.repair.words)))] if read.repair else []
         elif result.verdict == Verdict.CONFIRMED and not result.vacuous:
-            formulas = [
-                flat((Math(statements.tex(tree)),)) for tree in result.trees if tree and not result.claim.is_theorem
-            ]
+            formulas = [flat((Math(tex(tree)),)) for tree in result.trees if tree and not result.claim.is_theorem]
             kind, lines = "Confirmed", [f"Confirmed. {title}", said, *(f"Read as: {one}" for one in formulas[:1])]
         else:
             continue

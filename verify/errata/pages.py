@@ -50,7 +50,7 @@ def anchor_of(finding: Finding) -> str:
 
 def with_clippings(document: Document, report: Report) -> Document:
     """The erratum, with the page's own print above each formula as it was read."""
-    findings = {anchor_of(finding): finding for finding in ordered(report) if finding.number}
+    findings = {anchor_of(finding): finding for finding in ordered(report)}
     results = {one.id: one for finding in findings.values() for one in (finding.result, *finding.effects)}
     clippings: dict[str, Clipping | None] = {}
     if results and (path := pdf_of(report.paper)):

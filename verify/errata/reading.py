@@ -1,7 +1,8 @@
 """The formulas of a paper file that a Result does not carry: hypotheses, shorthand, and the subject of a claim."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from pathlib import PurePath
@@ -10,13 +11,15 @@ from verify.claims.context import Context
 from verify.claims.ledger import Ledger
 from verify.claims.results import Report, Result
 from verify.dynamics.model import Model
-from verify.errata.blocks import Code, Inline, Line, capitalised, line, math, prose
+from verify.errata.blocks import Code, Inline, Line, capitalised, flat, joined, line, math, prose
 from verify.notation.names import Vocabulary
 from verify.notation.parser import parse, parse_name
 from verify.notation.printing import to_latex
 from verify.notation.tree import FormulaError, Node
 from verify.papers.paper import Definition, Paper
 from verify.papers.scope import Scope
+
+LOWERED = ("The", "A", "An", "Before", "After", "Proof", "Caption", "Line", "Page")
 
 
 class Reading:
@@ -45,6 +48,24 @@ class Reading:
     def has_variants(self) -> bool:
         return len(self.paper.models) > 1
 
+    @cached_property
+    def theorems_vary(self) -> bool:
+        """Whether a theorem needs the name of its model, since another's has other equations for the same states."""
+        models = {self.paper.model_of(claim) for claim in self.paper.claims if claim.is_theorem}
+        return any(
+            len({model.rate[x] for model in models if x in model.rate}) > 1 for one in models for x in one.states
+        )
+
+    @cached_property
+    def main_model(self) -> Model:
+        """That of most findings, which then need not name it."""
+        counts = Counter(self.paper.model_of(r.claim).name for r in self.report.results if r.as_read.verdict.is_finding)
+        return self.paper.models[max(self.paper.models, key=counts.__getitem__)]
+
+    @cached_property
+    def by_program(self) -> bool:
+        return self.paper.drafted or bool(self.paper.data.paper.read_from)
+
 
 def vocabulary_with(vocabulary: Vocabulary, arguments: tuple[str, ...]) -> Vocabulary:
     return Vocabulary(
@@ -68,11 +89,15 @@ def defined(name: str, definition: Definition) -> Node:
     return Node("call", name, arguments) if arguments else Node("name", name)
 
 
+def cited_page(where: str, page: int | None) -> Line:
+    cited = page is None or re.search(rf"\b(page|p\.) ?{page}\b", where, re.IGNORECASE)
+    return line(capitalised(prose(where)), "" if cited else f", page {page}")
+
+
 def place(result: Result) -> Line:
     claim = result.claim
     if claim.where:
-        cited = claim.page is None or re.search(rf"\b(page|p\.) ?{claim.page}\b", claim.where, re.IGNORECASE)
-        return line(capitalised(prose(claim.where)), "" if cited else f", page {claim.page}")
+        return cited_page(claim.where, claim.page)
     if claim.page is not None:
         return line(f"Page {claim.page}")
     return (
@@ -80,6 +105,21 @@ def place(result: Result) -> Line:
         if result.line
         else line("The formula ", Code(claim.id))
     )
+
+
+def places(results: Iterable[Result]) -> Line:
+    """As they read inside a sentence. What several begin with is said once: "Section 3 (case i, case ii)"."""
+    groups: dict[tuple[str, int | None], list[Result]] = {}
+    for result in {place(result): result for result in results}.values():
+        head = re.sub(r", [^,$]*(\$[^$]*\$[^,$]*)*$", "", result.claim.where or flat(place(result)))
+        groups.setdefault((head, result.claim.page), []).append(result)
+    said = [
+        line(cited_page(*head), " (", joined(prose(str(r.claim.where)[len(head[0]) + 2 :]) for r in alike), ")")
+        if len(alike) > 1 and all(len(r.claim.where or "") > len(head[0]) for r in alike)
+        else joined(map(place, alike))
+        for head, alike in groups.items()
+    ]
+    return joined(map(within, said), "; ", "; and ") if len(said) > 2 else joined(map(within, said))
 
 
 def model_name(paper: Paper, model: Model) -> Line:
@@ -90,6 +130,6 @@ def model_name(paper: Paper, model: Model) -> Line:
 
 def within(text: Line) -> Line:
     """A place, as it reads inside a sentence."""
-    if text and isinstance(first := text[0], str) and first.partition(" ")[0] in ("The", "A", "An", "Before", "After"):
+    if text and isinstance(first := text[0], str) and first.partition(" ")[0] in LOWERED:
         return (first[0].lower() + first[1:], *text[1:])
     return text

@@ -1,24 +1,17 @@
-"""What a claim says, as a formula or in words, and what it should say."""
+"""What a claim says, in words, and under which hypotheses it was checked."""
 
 import re
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 
 from verify.claims.results import Result
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC
-from verify.errata.blocks import Block, Code, Line, Verbatim, display, is_typesettable, joined, line, math, prose
-from verify.errata.layout import fits
+from verify.errata.blocks import Code, Line, flat, joined, line, math, prose, sentence
+from verify.errata.formulas import corrected_tree, equation, is_equation_in_one_unknown, is_ours, subject, together
 from verify.errata.reading import Reading, defined, model_name, within
-from verify.notation.operators import OPERATORS
 from verify.notation.parser import parse_name
-from verify.notation.printing import LATEX_SIGNS, name_latex, to_latex
-from verify.notation.tree import Node, Span, underlined
+from verify.notation.printing import name_latex, to_latex
 from verify.papers.scope import definitions_of
 
-MARK = (-1, -1)
-USUAL = {"sqrt", "exp", "log", "abs", "min", "max", "cases", "det"}
-OURS = (OPERATORS.keys() - USUAL) | {"jacobian", "divergence", "centre_a", "centre_b", "sensitivity"}
-MATRICES = {"F": "F", "V": "V", "V^-1": "V^{-1}", "FV^-1": "FV^{-1}"}
 NOUNS = {
     "r0": "the basic reproduction number",
     "next-generation": "the matrix",
@@ -33,175 +26,12 @@ NOUNS = {
     "value": "the value",
     "invariant": "the invariance of the region",
 }
-
-
-def is_ours(tree: Node) -> bool:
-    """Whether a formula uses operators of the paper file, which no paper prints."""
-    return any(node.shape == "call" and node.text in OURS for node in tree.walk())
-
-
-def marked(tree: Node, spans: Collection[Span]) -> Node:
-    if tree.span in spans and tree.span != (0, 0):
-        return replace(tree, span=MARK)
-    return replace(tree, children=tuple(marked(child, spans) for child in tree.children))
-
-
-def with_changes_marked(new: Node, old: Node) -> Node:
-    """Marks the smallest parts of `new` that hold all that is not in `old`."""
-    if to_latex(new) == to_latex(old):
-        return new
-    if new.shape == "group" and old.shape != "group":
-        return replace(new, children=(with_changes_marked(new.children[0], old),))
-    if old.shape == "group" and new.shape != "group":
-        return with_changes_marked(new, old.children[0])
-    if (
-        new.shape == old.shape
-        and new.children
-        and (new.text == old.text or new.shape in ("product", "quotient", "group"))
-    ):
-        if len(new.children) == len(old.children):
-            return replace(new, children=tuple(map(with_changes_marked, new.children, old.children)))
-        return replace(new, children=tuple(c if c in old.children else replace(c, span=MARK) for c in new.children))
-    return replace(new, span=MARK)
-
-
-def cells(tree: Node) -> dict[tuple[int, int], Node]:
-    bare = tree.bare
-    rows = bare.children if bare.shape == "matrix" else [bare] if bare.shape == "tuple" else []
-    return {(i + 1, j + 1): cell for i, row in enumerate(rows) for j, cell in enumerate(row.children)}
-
-
-def with_entries_marked(tree: Node, entries: Collection[tuple[int, int]]) -> Node:
-    found = cells(tree)
-    chosen = {id(found[entry]) for entry in entries if entry in found} if len(entries) < len(found) else set()
-
-    def visit(node: Node) -> Node:
-        return (
-            replace(node, span=MARK) if id(node) in chosen else replace(node, children=tuple(map(visit, node.children)))
-        )
-
-    return visit(tree)
-
-
-def tex(tree: Node) -> str:
-    """A marked term keeps the space round its sign."""
-    return re.sub(r"(?<=[\w)}\]'])(?<!\\[lgn]e)(?<!quad) \\boxed\{(?=[+-])", r" \\, \\boxed{{}", to_latex(tree, {MARK}))
-
-
-def together(trees: Sequence[Node]) -> Node:
-    return trees[0] if len(trees) == 1 else Node("tuple", "", tuple(trees))
-
-
-def subject(reading: Reading, result: Result) -> str:
-    """The left side in LaTeX, or nothing."""
-    claim = result.claim
-    if claim.label and is_typesettable(label := claim.label.strip().strip("$")):
-        return label
-    if claim.defines:
-        return name_latex(parse_name(claim.defines))
-    if claim.kind in ("r0", "jacobian", "next-generation"):
-        return MATRICES.get(str(claim.of), "R_0" if claim.kind == "r0" else "J")
-    trees = [reading.tree(result, text) for text in ([claim.of] if isinstance(claim.of, str) else claim.of or [])]
-    if claim.kind not in ("equilibrium", "derivative", "formula", "value") or not trees:
-        return ""
-    found = tuple(tree for tree in trees if tree and not is_ours(tree))
-    if len(found) < len(trees):
-        return ""
-    if claim.kind == "equilibrium" and claim.at != DISEASE_FREE:
-        found = tuple(Node("name", f"{tree.text}_star") for tree in found)
-    whole = found[0] if len(found) == 1 else Node("tuple", "(", found)
-    return to_latex(Node("call", "dot", (whole,)) if claim.kind == "derivative" else whole)
-
-
-def equation(reading: Reading, result: Result, tree: Node, operator: str = "") -> str:
-    """A printed or corrected formula, with its left side."""
-    left, operator = subject(reading, result), operator or result.claim.compare
-    if not left or (tree.bare.shape in ("relation", "logic") and result.claim.kind != "charpoly"):
-        return tex(tree)
-    if tree.shape == "tuple" and not tree.text and result.claim.kind != "eigenvalues":
-        tree = replace(tree, text="(")
-    return f"{left} {LATEX_SIGNS.get(operator, operator)} {tex(tree)}"
-
-
-def is_equation_in_one_unknown(result: Result) -> bool:
-    return result.claim.kind in ("charpoly", "polynomial") and result.claim.power is None
-
-
-def printed_tree(result: Result) -> Node | None:
-    """With the place of the fault marked."""
-    trees = [tree for tree in result.trees if tree]
-    if not trees or len(trees) < len(result.trees):
-        return None
-    marks = list(result.repair.marks) if result.repair else []
-    if not marks and result.fault and result.fault.text in result.claim.formulas:
-        marks = [(result.claim.formulas.index(result.fault.text), result.fault.span)]
-    if not marks:
-        return with_entries_marked(together(trees), result.entries)
-    return together(
-        [marked(tree, [span for k, span in marks if k == i and span != tree.span]) for i, tree in enumerate(trees)]
-    )
-
-
-def corrected_tree(result: Result) -> Node | None:
-    """The repaired formula with its changes marked, or else the derived one."""
-    if result.repair and result.repair.trees and not result.repair.given:
-        new, old = together(result.repair.trees), printed_tree(result)
-        changed = with_changes_marked(new, old) if old else new
-        return new if changed.bare.span == MARK or changed.span == MARK else changed
-    if not result.derived:
-        return None
-    tree, old = result.derived.tree, result.trees[0] if result.trees else None
-    if old and old.bare.shape == tree.shape == "matrix":
-        tree = replace(tree, text=old.bare.text)
-    return with_entries_marked(tree, result.entries)
-
-
-def corrected_equation(reading: Reading, result: Result, tree: Node) -> str:
-    if result.repair and result.repair.trees and not result.repair.given:
-        return equation(reading, result, tree)
-    # A derived polynomial is right up to a factor, so the paper's left side may not fit it.
-    return f"{tex(tree)} = 0" if is_equation_in_one_unknown(result) else equation(reading, result, tree, "=")
-
-
-def shown(reading: Reading, result: Result, old_label: str, label: str) -> tuple[Block, list[Block]]:
-    """The printed formula, and under `label` the right one. Of a matrix that is too wide, the wrong entries alone."""
-    claim, printed, corrected = result.claim, printed_tree(result), corrected_tree(result)
-    before = equation(reading, result, printed) if printed else ""
-    after = corrected_equation(reading, result, corrected) if corrected else ""
-    if printed and corrected and corrected.bare.shape == "matrix" and result.entries:
-        sides = {old_label: cells(printed), label: cells(corrected)}
-        wide = not all(is_typesettable(text) and fits(text) for text in (before, after))
-        if wide and all(entry in side for side in sides.values() for entry in result.entries):
-            first, second = (
-                display(
-                    *(
-                        rf"\text{{entry }} ({i}, {j}) \text{{:}} \quad {tex(_whole(side[i, j]))}"
-                        for i, j in result.entries
-                    ),
-                    label=name,
-                )
-                for name, side in sides.items()
-            )
-            return first, [second]
-    if printed:
-        first = display(before, label=old_label)
-    elif result.fault and result.fault.text in claim.formulas:
-        first = Verbatim(underlined(result.fault.text, result.fault.span, 76))
-    else:
-        first = Verbatim("\n".join(text[:400] + "…" * (len(text) > 400) for text in claim.formulas[:20]))
-    right = [display(after, label=label)] * bool(corrected)
-    if corrected and result.derived and claim.compare == "=" and not is_equation_in_one_unknown(result):
-        short, long, old = (
-            sum(1 for _ in tree.walk()) for tree in (result.derived.tree, corrected, printed or corrected)
-        )
-        right += [display(equation(reading, result, result.derived.tree), label="That is")] * (
-            short <= min(12, 0.7 * long) and old < long
-        )
-    return first, right
-
-
-def _whole(cell: Node) -> Node:
-    return replace(cell, span=(0, 0))
+PHRASES = {
+    "persistent": "the infection persists",
+    "exactly two": "there are exactly two endemic equilibria",
+    "stable without infection": "{} is globally stable in the system without infection",
+    "hopf": "{} undergoes a Hopf bifurcation",
+}
 
 
 def conditions(reading: Reading, result: Result, texts: Sequence[str]) -> Line:
@@ -213,7 +43,7 @@ def point_name(at: str | None) -> str:
 
 
 def restated(reading: Reading, result: Result) -> Line:
-    """ "The equation for S", if the claim is one of the model's own equations."""
+    """Its name, if the claim is one of the model's own equations."""
     claim = result.claim
     state = reading.tree(result, str(claim.of)) if claim.kind == "derivative" and claim.compare == "=" else None
     if state and state.shape == "name" and state.text in reading.paper.equations[reading.paper.model_of(claim).name]:
@@ -238,7 +68,10 @@ def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
     if claim.statement and not printed:
         return prose(claim.statement)
     words, trees = printed or claim.formulas[0], [tree for tree in result.trees if tree]
-    if claim.kind == "stability":
+    words = words.lower()
+    if words in PHRASES:
+        said = prose(PHRASES[words].format(point_name(claim.at)))
+    elif claim.kind == "stability":
         said = line(f"{point_name(claim.at)} is {words}")
     elif claim.kind == "existence":
         said = line(f"there is {'no' if words == 'none' else words} {point_name(claim.at).removeprefix('the ')}")
@@ -271,15 +104,58 @@ def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
     return line(said, when, line(", if and only if ", conditions(reading, result, claim.iff)) if claim.iff else ())
 
 
-def setting(reading: Reading, result: Result) -> Line:
+def unsaid(reading: Reading, result: Result, before: str, after: str = "") -> Line:
+    """The hypotheses under which a statement was checked, as far as its own words do not give them."""
+    claim = result.claim
+    if not claim.statement:
+        return ()
+    said, cites = _squeezed(prose(claim.statement)), re.search(r"under this|\([\d.]+\)", claim.statement)
+    stated = (line(reading.formula(result, text)) for text in claim.given)
+    found = [one for one in stated if _squeezed(one) not in said and not (cites and len(flat(one)) > 30)]
+    return line(before, joined(found), after) if found else ()
+
+
+def _squeezed(text: Line) -> str:
+    return flat(text).replace(" ", "")
+
+
+def holds_its_formula(result: Result) -> bool:
+    """Whether the claim's statement in words makes a display of its formula needless."""
+    claim, trees = result.claim, [tree for tree in result.trees if tree]
+    if not claim.statement or not trees:
+        return False
+    said, formula = _squeezed(prose(claim.statement)), _squeezed(line(math(to_latex(together(trees)))))
+    return formula in said or not claim.reading
+
+
+def in_full(reading: Reading, result: Result) -> Line:
+    """With every added hypothesis, and with the model if the paper's theorems have several."""
+    claim, words = result.claim, in_words(reading, result)
+    if reading.theorems_vary and (claim.is_theorem or not result.trees):
+        system = within(model_name(reading.paper, reading.paper.model_of(claim)))
+        return line(words, " (checked in ", system, unsaid(reading, result, ", for "), ")")
+    return line(words, unsaid(reading, result, " (checked for ", ")"))
+
+
+def as_read(reading: Reading, result: Result) -> Line:
+    """The sentence that says how the statement was read. That of a doubt is a clause, and a query opens with it."""
+    claim = result.claim
+    if not claim.reading or reading.results[result.id].query:
+        return ()
+    is_clause = (claim.doubt or claim.alternatives or claim.guess) and claim.reading[0].islower()
+    return sentence("it is assumed that " if is_clause else "", prose(claim.reading))
+
+
+def setting(reading: Reading, result: Result, hypotheses: bool = True, briefly: bool = False) -> Line:
     """What the claim was checked against; nothing, if that goes without saying."""
     claim, model = result.claim, reading.paper.model_of(result.claim)
-    parts = [line("against ", within(model_name(reading.paper, model)))] * reading.has_variants
+    known = briefly and (model is reading.main_model or (reading.theorems_vary and not result.trees))
+    parts = [line("against ", within(model_name(reading.paper, model)))] * (reading.has_variants and not known)
     parts += [line("at ", point_name(claim.at))] * bool(
         claim.at and claim.kind not in ("stability", "existence", "equilibrium")
     )
     values = reading.paper.values(claim.scenario, model)
-    if values and (result.witness is None or claim.kind == "value" or len(values) < len(model.parameters)):
+    if values:
         given = {parse_name(name): text for name, text in reading.paper.data.scenarios[str(claim.scenario)].items()}
         trees = {x: reading.tree(result, given.get(x.name, "")) for x in values}
         parts.append(
@@ -288,7 +164,7 @@ def setting(reading: Reading, result: Result) -> Line:
                 joined(math(f"{name_latex(x.name)} = {to_latex(t) if t else values[x]}") for x, t in trees.items()),
             )
         )
-    if claim.given:
+    if claim.given and hypotheses:
         parts.append(line("for ", conditions(reading, result, claim.given)))
     return line("checked ", joined(parts, ", ", ", ")) if parts else ()
 

@@ -1,8 +1,10 @@
 """A paper's citation and its models, as blocks."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from urllib.parse import quote
+
+from sympy import Expr
 
 from verify.dynamics.model import Model
 from verify.errata.blocks import (
@@ -12,6 +14,7 @@ from verify.errata.blocks import (
     Paragraph,
     capitalised,
     display,
+    flat,
     joined,
     line,
     math,
@@ -19,8 +22,8 @@ from verify.errata.blocks import (
     sentence,
     sentences,
 )
+from verify.errata.formulas import is_ours
 from verify.errata.reading import defined, model_name, model_tree, within
-from verify.errata.statements import is_ours
 from verify.notation.printing import name_latex, to_latex, to_plain
 from verify.notation.tree import Node
 from verify.notation.writing import latex
@@ -51,21 +54,25 @@ def system(paper: Paper, model: Model, parent: Model | None = None, bare: bool =
     short, tall = _shorthand(paper, model, omitted)
     assumed = joined(math(latex(one)) for one in model.assumptions if not parent or one not in parent.assumptions)
     assuming, title = line(", assuming ", assumed) if assumed else (), model_name(paper, model)
+    features = _features(paper, model) if not parent or parent.extras != model.extras else ()
     if parent:
         dropped = joined(math(latex(x)) for x in parent.states if x not in model.states)
-        title = line(
-            title, " comes from ", within(model_name(paper, parent)), line(", without ", dropped) if dropped else ()
-        )
-        title = line(title, assuming, line(", where ", short) if short else (), ", with" if equations or tall else ".")
+        unsaid = () if flat(short) in flat(title) else short
+        changes = [
+            line(word, what) for word, what in ((", less the equation for ", dropped), (" with ", unsaid)) if what
+        ]
+        if not (changes or assumed or equations or tall or features):
+            return  # its name says it all
+        end = ", but with" if equations else ", where" if tall else "."
+        title = line(title, " is ", within(model_name(paper, parent)), joined(changes, ",", ", and"), assuming, end)
     if parent or model.where or len(paper.models) > 1:
         yield Paragraph(line(capitalised(title), ":" * (not parent)), leads=bool(equations or tall))
-    rates = {
-        rf"\frac{{d{name_latex(x)}}}{{dt}} = {to_latex(tree)}": f"{x}' = {to_plain(tree)}"
-        for x, tree in equations.items()
-    }
+    rates = {_equation(model, x, tree): f"{x}' = {to_plain(tree)}" for x, tree in equations.items()}
     for formulas, label in ((rates, ""), (tall, "where" * bool(rates))):
         if formulas:
             yield display(*formulas, plain=tuple(formulas.values()), label=label)
+    if features:
+        yield Paragraph(features)
     if not parent:
         zero = joined(math(latex(x)) for x in model.parameters if x in model.may_be_zero)
         infected = joined(math(latex(x)) for x in model.infected)
@@ -77,6 +84,56 @@ def system(paper: Paper, model: Model, parent: Model | None = None, bare: bool =
                 sentence("it is assumed that ", assumed) if assumed else (),
             )
         )
+
+
+def _equation(model: Model, state: str, rate: Node) -> str:
+    extras, name = model.extras, name_latex(state)
+    noise = [
+        rf" + \left( {latex(coefficient)} \right) dB_{{{k}}}"
+        for k, motion in enumerate(extras.noise, 1)
+        for x, coefficient in motion
+        if x.name == state and coefficient != 0
+    ]
+    if extras.noise:
+        return rf"d{name} = \left[ {to_latex(rate)} \right] dt{''.join(noise)}"
+    if extras.orders:
+        return f"D^{{{latex(extras.orders[0]) if len(extras.orders) == 1 else ''}}} {name} = {to_latex(rate)}"
+    return rf"\frac{{d{name}}}{{dt}} = {to_latex(rate)}"
+
+
+def _features(paper: Paper, model: Model) -> Line:
+    """What the equations alone do not show."""
+    extras, said = model.extras, []
+
+    def listed(things: Iterable[Expr]) -> Line:
+        return joined(math(latex(one)) for one in things)
+
+    if extras.orders:
+        operator = "fractional" if extras.operator == "other" else extras.operator
+        said.append(
+            line(
+                f"the derivative is the {operator} one, of order{'s' * (len(extras.orders) > 1)} ",
+                listed(extras.orders),
+            )
+        )
+    if extras.noise:
+        said.append(
+            line("each ", math("B_k"), " is an independent Brownian motion, and the noise is read in Itô's sense")
+        )
+    if extras.controls:
+        verb = "controls are " if extras.controls[1:] else "control is "
+        said.append(line("the ", verb, listed(extras.controls)))
+    if extras.cost is not None:
+        said.append(line("the integrand of the objective is ", listed([extras.cost])))
+    if extras.adjoints:
+        states, adjoints = zip(*extras.adjoints, strict=True)
+        said.append(line("the adjoints of ", listed(states), " are ", listed(adjoints)))
+    if extras.functions:
+        calls = (math(f"{name_latex(f.name)}({', '.join(map(latex, f.arguments))})") for f in extras.functions)
+        said.append(line("nothing is assumed of ", joined(calls), " but smoothness, and the value 0 without infection"))
+    if ranges := paper.data.models[model.name].indices:
+        said.append(line("the paper's families are written out, from ", joined(map(" = ".join, ranges.items()))))
+    return sentences(*map(sentence, said))
 
 
 def _unused(paper: Paper, model: Model) -> dict[str, Definition]:

@@ -1,6 +1,7 @@
 """Findings as a compiler prints them. Everything is a rich Text, so that no string is read as markup."""
 
 from collections.abc import Iterator, Sequence
+from textwrap import shorten
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -9,7 +10,7 @@ from rich.text import Text
 from verify.algebra.calculus import size
 from verify.algebra.conditions import Condition, sides
 from verify.claims.results import Report, Result, Verdict
-from verify.errata import evidence, statements
+from verify.errata import evidence, formulas, statements
 from verify.errata.blocks import Line, counted, flat, printable, prose, sentence
 from verify.errata.ordering import corrections, ordered
 from verify.errata.reading import Reading, place
@@ -22,6 +23,7 @@ STYLES = {
     Verdict.ILL_FORMED: "bold magenta",
     Verdict.UNDECIDED: "bold yellow",
 }
+MOST_GUESSES = 3  # that are listed one by one
 LONGEST = 600  # characters of a derived formula, unless the claim is explained
 LARGEST = 4000  # parts of an obligation that is written out
 
@@ -33,14 +35,30 @@ def print_report(console: Console, report: Report, explain: bool = False) -> Non
     reading, width = Reading(report), max(console.width, 40)
     effects = {finding.result.id: finding.effects for finding in ordered(report)}
     groups: list[list[Text]] = []
+    guesses = [one for one in report.results if one.claim.guess and one.verdict == Verdict.UNDECIDED and not explain]
+    guesses *= len(guesses) > MOST_GUESSES
     for result in report.results if explain else sorted(report.results, key=_rank):
-        if explain or result.id in effects or (result.verdict == Verdict.UNDECIDED and not result.query):
+        is_open = (result.verdict == Verdict.UNDECIDED or result.vacuous) and not result.query
+        is_lost = result.verdict.is_finding and result.claim.is_theorem
+        if explain or result.id in effects or is_lost or (is_open and not (guesses and result.claim.guess)):
             groups.append([_heading(result), *_question(reading, result)])
             groups[-1] += _body(reading, result.as_read, width, explain)
             groups[-1] += (
                 _field("causes", f"{_location(one)}: {flat(place(one))} [{one.id}]")
                 for one in effects.get(result.id, ())
             )
+            groups[-1] += (
+                _field("must change with it", f"{_location(one)}: {flat(place(one))} [{one.id}]")
+                for one in report.results
+                if result.id in effects and result.id in one.rests_on and not one.right_once_mended
+            )
+    if guesses:
+        places = ", ".join(dict.fromkeys(flat(place(one)) for one in guesses))
+        heading = f"{len(guesses)} formulas whose meaning was only guessed"
+        groups.append(
+            [Text.assemble((printable(f"{report.paper.file}: "), "bold"), ("undecided: ", "bold yellow"), heading)]
+        )
+        groups[-1].append(_field("at", shorten(places, LONGEST, placeholder=" ...")))
     for note in report.notes:
         model = report.paper.models[note.model]
         title = flat(prose(model.where)) if model.where else f"model {model.name}"
@@ -78,9 +96,10 @@ def _location(result: Result) -> str:
 
 def _heading(result: Result) -> Text:
     title = flat(place(result)) if result.claim.where else result.claim.kind
+    word = "query" if result.query else "vacuous" if result.vacuous else result.verdict
     return Text.assemble(
         (f"{_location(result)}: ", "bold"),
-        (f"{'query' if result.query else result.verdict}: ", STYLES[result.verdict]),
+        (f"{word}: ", STYLES[Verdict.UNDECIDED if result.vacuous else result.verdict]),
         (title, "bold"),
         (printable(f" [{result.id}]"), "dim"),
     )
@@ -99,7 +118,7 @@ def _marks(result: Result) -> list[tuple[int, Span]]:
         return [
             (j - 1, tree.span) for _, j in result.entries if j <= len(result.trees) and (tree := result.trees[j - 1])
         ]
-    cells = statements.cells(result.trees[0]) if result.trees and result.trees[0] else {}
+    cells = formulas.cells(result.trees[0]) if result.trees and result.trees[0] else {}
     return [(0, cells[entry].span) for entry in result.entries if entry in cells]
 
 
@@ -128,7 +147,7 @@ def _body(reading: Reading, result: Result, width: int, explain: bool) -> Iterat
     if result.fault and result.fault.text and (result.fault.text not in claim.formulas or not result.trees):
         yield from _source(result.fault.text, [result.fault.span], width - 7)
     if claim.statement or not result.trees or statements.restated(reading, result):
-        yield _field("claim", statements.in_words(reading, result))
+        yield _field("claim", statements.in_full(reading, result))
     if result.reason and result.witness is None:
         yield _field("why", prose(result.reason))
     if result.entries and result.derived and result.derived.tree.shape == "matrix":
@@ -143,12 +162,15 @@ def _body(reading: Reading, result: Result, width: int, explain: bool) -> Iterat
         text = result.derived.text
         long = len(text) > LONGEST and not explain
         yield _field(
-            "derived" if repair or claim.compare != "=" else "should read",
+            "derived" if repair or claim.compare != "=" or claim.is_theorem else "should read",
             f"{text[:LONGEST]} ... (--explain ID prints it whole)" if long else text,
             "green",
         )
-    for heading, said in evidence.counterexamples(reading.paper.model_of(claim), result):
+    for heading, said in evidence.counterexamples(reading.paper, result):
         yield _field(heading.lower(), said) if said else Text(f"  {heading.lower()}", "cyan")
+    yield from (_field("instead", sentence(prose(remark)), "green") for remark in result.remarks)
+    if result.rests_on:
+        yield _field("rests on", f"{', '.join(result.rests_on)}, as printed")
     if result.follows_from:
         yield _field("follows from", ", ".join(result.follows_from))
     if explain:
@@ -189,7 +211,10 @@ def _derivation(reading: Reading, result: Result) -> Iterator[Text]:
 
 def totals_line(reports: Sequence[Report]) -> str:
     total = sum(len(report.results) for report in reports)
-    counts = ", ".join(f"{sum(report.totals[verdict] for report in reports)} {verdict}" for verdict in Verdict)
+    vacuous = sum(result.vacuous for report in reports for result in report.results)
+    totals = {str(verdict): sum(report.totals[verdict] for report in reports) for verdict in Verdict}
+    totals |= {"confirmed": totals["confirmed"] - vacuous, "vacuous": vacuous} if vacuous else {}
+    counts = ", ".join(f"{count} {word}" for word, count in totals.items())
     text = f"{counted(total, 'claim')} in {counted(len(reports), 'paper')}: {counts}"
     if queries := sum(len(report.queries) for report in reports):
         text += f"; {counted(queries, 'query', 'queries')} among the undecided"

@@ -58,11 +58,13 @@ class Amendments:
         return None
 
     def remarks(self) -> Iterator[str]:
-        """What falls short of a correction, for a statement that has none."""
+        """The best of what falls short of a correction, for a statement that has none."""
         sources = self._the_opposite, self._exactly, self._under_the_proofs_conditions, self._the_right_criterion
         for source in (*sources, self._weaker, self._special):
             with suppress(*FAULTS):
-                yield from islice(source(), 1)
+                for remark in source():
+                    yield remark
+                    return
 
     def _holds(self, **changes: object) -> bool:
         return bool(holds(self.context, Effort.QUICK, **{"iff": [], **changes}))
@@ -91,14 +93,12 @@ class Amendments:
         if self.phrase in OPPOSITE and not (claim.iff or self.has_rival):
             yield f'"{self.phrase}" should be "{OPPOSITE[self.phrase]}"', OPPOSITE[self.phrase], claim.given
         if not claim.scenario:
-            lead = (
-                "in place of that condition, it holds when " if claim.iff else "it holds under the further hypothesis "
-            )
+            lead = "a condition that does suffice is " if claim.iff else "it holds under the further hypothesis "
             for said, hypotheses in islice(self._hypotheses(), 10):
                 if any(map(self._excludes, hypotheses)):
                     yield lead + said, claim.printed, [*claim.given, *hypotheses]
-        if self.phrase in WEAKER and not (claim.reading or claim.iff):
-            yield f'"{self.phrase}" should be "{WEAKER[self.phrase]}"', WEAKER[self.phrase], claim.given
+        for other in self._other_phrases() if not (claim.reading or claim.iff) else ():
+            yield f'"{self.phrase}" should be "{other}"', other, claim.given
         yield from (proposal for proposal, strict in changed if not strict and claim.is_theorem)
 
     def _criterion(self) -> Iterator[Proposal]:
@@ -176,8 +176,13 @@ class Amendments:
 
     def _weaker(self) -> Iterator[str]:
         """Where the words are a reading, others cannot be put in their place, but may be true."""
-        if self.phrase in WEAKER and self.claim.reading and self._holds(printed=WEAKER[self.phrase]):
-            yield f'"{WEAKER[self.phrase]}" is proved in place of "{self.phrase}"'
+        for other in self._other_phrases() if self.claim.reading else ():
+            if self._holds(printed=other):
+                yield f'it holds with "{other}" in place of "{self.phrase}"'
+
+    def _other_phrases(self) -> list[str]:
+        two = self.phrase == "exactly one" and "two" in self.result.reason.split()
+        return ["exactly two"] * two + ([WEAKER[self.phrase]] if self.phrase in WEAKER else [])
 
     def _the_opposite(self) -> Iterator[str]:
         goal = self._inequality() if self.claim.scenario else None

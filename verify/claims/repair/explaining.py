@@ -37,7 +37,8 @@ def _explained(causes: Causes, index: int, result: Result) -> Result:
     if result.verdict == Verdict.REFUTED:
         result, rivals = with_its_rivals(context, in_feasible_region(context, result))
         has_rival = any(rival.stable for rival in rivals)
-    result = replace(result, derived=right_form(context, result))
+    if claim.compare not in ("<", ">"):  # nothing is less than its own value
+        result = replace(result, derived=right_form(context, result))
     follows_from, is_sound = causes.of(index, result, has_rival)
     result = replace(result, follows_from=follows_from, right_once_mended=is_sound)
     # A line that is right as another quantity is needed as it stands: what it is called is wrong.

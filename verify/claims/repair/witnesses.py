@@ -44,10 +44,12 @@ def feasible_region(context: Context) -> list[str]:
 
 
 def in_feasible_region(context: Context, result: Result) -> Result:
-    claim, witness, states = context.claim, result.witness or {}, context.analysis.model.states
-    if KINDS[claim.kind].words or claim.kind == "invariant" or claim.at or witness.keys().isdisjoint(states):
+    """Also away from a parameter's value 0, which switches off a part of the model."""
+    claim, witness, model = context.claim, result.witness or {}, context.analysis.model
+    if KINDS[claim.kind].words or claim.kind == "invariant" or result.groups:
         return result
-    bounds = feasible_region(context)
+    bounds = [f"{x} > 0" for x in model.parameters if witness.get(x) == 0 and not (claim.iff or claim.scenario)]
+    bounds += feasible_region(context) if not (claim.at or witness.keys().isdisjoint(model.states)) else []
     with suppress(ArithmeticError, KeyError):
         if truth(all_of(replace(context).conditions(bounds)), Evaluator(witness)):
             return result
@@ -56,10 +58,10 @@ def in_feasible_region(context: Context, result: Result) -> Result:
     if other.verdict != Verdict.REFUTED:
         return result
     other = judge(inside) if not claim.iff and len(result.obligations) == 1 else _first_failure(inside, result, other)
-    same = other.entries == result.entries and _halves(other) == _halves(result)
-    return (
-        replace(result, witness=other.witness, evidence=other.evidence, directions=other.directions) if same else result
-    )
+    if not other.witness or other.entries != result.entries or _halves(other) != _halves(result):
+        return result
+    point = {x: value for x, value in other.witness.items() if x in witness or x not in model.states}
+    return replace(result, witness=point, evidence=other.evidence, directions=other.directions)
 
 
 def _first_failure(inside: Context, result: Result, quick: Result) -> Result:

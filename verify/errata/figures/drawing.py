@@ -29,8 +29,9 @@ def figures(report: Report, stem: str, format: str) -> tuple[Mapping[str, Figure
     """The pictures of findings, by claim, and those of the examples. `format` is svg or pdf."""
     cases = {
         (result.claim.model, tuple(result.witness.items())): result
-        for result in reversed([finding.result for finding in ordered(report) if finding.number])
+        for result in reversed([finding.result for finding in ordered(report)])
         if result.verdict == Verdict.REFUTED and result.claim.kind in DRAWN_KINDS and result.witness
+        if report.paper.model_of(result.claim).is_ordinary and not result.groups
     }
     if not cases and not report.paper.data.examples:
         return {}, []
@@ -45,6 +46,7 @@ def figures(report: Report, stem: str, format: str) -> tuple[Mapping[str, Figure
     examples = (
         _drawn(partial(plots.example, report.paper, example), f"{stem}-example-{k + 1}", format)
         for k, example in enumerate(report.paper.data.examples[:MAX_FIGURES])
+        if report.paper.models[example.model or next(iter(report.paper.models))].is_ordinary
     )
     return found, [figure for figure in examples if figure]
 

@@ -26,6 +26,7 @@ KINDS_OF_KEY = {
     "columns": ("next-generation", "jacobian"),
     "variable": ("charpoly", "jacobian"),
     "power": ("charpoly", "polynomial"),
+    "apart": ("charpoly",),
     "scale": ("polynomial",),
     "compare": ("derivative", "formula"),
     "iff": ("relation", "stability", "existence", "bifurcation"),

@@ -89,6 +89,7 @@ class Claim(Table):
     columns: Texts | None = None
     variable: str = "lambda"
     power: Annotated[int, Field(ge=0)] | None = None
+    apart: Texts = []
     scale: Text | None = None
     compare: Literal["=", "<=", "<", ">=", ">"] = "="
     given: Texts = []

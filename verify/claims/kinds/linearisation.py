@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import reduce
+from itertools import accumulate
 from typing import Any
 
 from sympy import Add, Expr, Mul, S, Symbol, exp
@@ -12,6 +13,7 @@ from verify.algebra import matrices
 from verify.algebra.calculus import partial, parts, substitute, symbols_of
 from verify.algebra.compact import is_fraction
 from verify.algebra.conditions import ZERO, Compare, Condition, all_of
+from verify.algebra.decide import Effort, proves
 from verify.algebra.matrices import Rows
 from verify.algebra.ring import polynomial_in, tidy
 from verify.algebra.signs import is_wide, signs_of
@@ -25,7 +27,7 @@ from verify.dynamics.spectrum import irreducible_factors
 from verify.notation.operators import ShapeError, entrywise, matrix, scalar
 from verify.notation.printing import to_latex
 from verify.notation.tree import FormulaError, Node
-from verify.notation.writing import factored_tree, written
+from verify.notation.writing import factored_tree, latex, written
 
 RESTS_ON = ("rate", "coordinate", "jacobian", "charpoly", "r0")
 
@@ -50,7 +52,17 @@ def _jacobian_links(context: Context) -> dict[Link, Any]:
 
 
 def _factors(context: Context) -> list[list[Expr]]:
-    return context.analysis.characteristic_factors(context.claim.at, context.states(context.claim.order, ()) or None)
+    """Without the roots that the claim sets apart."""
+    factors = context.analysis.characteristic_factors(context.claim.at, context.states(context.claim.order, ()) or None)
+    for text in context.claim.apart:
+        root = scalar(context.read(text))
+        divisions = [list(accumulate(factor, lambda left, c, root=root: left * root + c)) for factor in factors]  # type: ignore[misc]
+        region = context.region(*(Compare(one[-1], "=") for one in divisions))
+        k = next((k for k, one in enumerate(divisions) if proves(region, Compare(one[-1], "="), Effort.QUICK)), None)
+        if k is None:
+            raise UndeterminedError(f"${latex(root)}$, which is set apart, was not shown to be an eigenvalue")
+        factors = [*factors[:k], *[divisions[k][:-1]] * (len(factors[k]) > 2), *factors[k + 1 :]]
+    return factors or [[S.One]]
 
 
 def _polynomial(coefficients: list[Expr], x: Expr) -> Expr:
@@ -123,7 +135,7 @@ def _written_factors(context: Context) -> tuple[list[list[Expr]], dict[Expr, Exp
 
     def veiled(term: Expr) -> Expr:
         sign, short = term.as_coeff_Mul()
-        if not is_fraction(term) or at == DISEASE_FREE:
+        if not is_fraction(term) or at == DISEASE_FREE or context.claim.apart:
             return term
         return sign * fractions.setdefault(short, Symbol(f"entry_{len(fractions)}", finite=True))
 
@@ -158,7 +170,7 @@ def _is_negated(context: Context) -> bool:
 
 def _charpoly_links(context: Context) -> dict[Link, Any]:
     claim, analysis = context.claim, context.analysis
-    if claim.order:
+    if claim.order or claim.apart:
         return {}
     if claim.power is not None:
         coefficients = analysis.characteristic(claim.at)

@@ -81,6 +81,8 @@ class Checks:
             case "equilibrium":
                 states = context.states([claim.of] if isinstance(claim.of, str) else claim.of, self.model.states)
                 return f'point.holds(row({self.names.listed(states)[1:-1]}), "=", {self.printed()})'
+            case "charpoly" if claim.apart:
+                raise UntranslatableError("these tests have no check for a factor of a characteristic polynomial")
             case "charpoly" if claim.power is not None:
                 return self.compared(f"point.coefficients({self.jacobian()})[{-1 - claim.power}]")
             case "charpoly":

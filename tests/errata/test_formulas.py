@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from verify.errata.blocks import Document, Math, Part, Table, display, flat, is_typesettable, line, paragraph, prose
 from verify.errata.formats import written
 from verify.errata.layout import LINE, SHRINK, display_lines, width
-from verify.errata.tex import read, write
+from verify.errata.typesetting import read, write
 
 SUM = " + ".join(rf"\alpha_{{{k}}} (\mu + \beta S)" for k in range(30))
 WIDE = r"\begin{pmatrix} %s \end{pmatrix}"

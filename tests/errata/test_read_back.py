@@ -9,7 +9,7 @@ from support.profile import quick
 from verify.errata.blocks import Math, flat
 from verify.errata.layout import display_lines
 from verify.errata.regression.code import Names
-from verify.errata.tex import read, write
+from verify.errata.typesetting import read, write
 from verify.notation.parser import parse
 from verify.notation.printing import to_latex, to_plain
 from verify.notation.tree import Node

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from verify.claims.results import Verdict
 from verify.errata.spelling import spelled
-from verify.errata.tex import RefusedError, read
+from verify.errata.typesetting import RefusedError, read
 
 MAX_TEX = 9000  # characters; a longer formula would fill pages
 TOO_LONG = "(a formula too long to print; the JSON results hold it)"
@@ -14,7 +14,7 @@ TOO_LONG = "(a formula too long to print; the JSON results hold it)"
 
 @dataclass(frozen=True)
 class Math:
-    tex: str  # in the subset of tex.py
+    tex: str  # in the subset of typesetting.py
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Display:
-    formulas: tuple[str, ...]  # in the subset of tex.py
+    formulas: tuple[str, ...]  # in the subset of typesetting.py
     plain: tuple[str, ...] = ()  # the same in plain syntax, where that is known
     label: str = ""
 

@@ -10,8 +10,8 @@ import jinja2
 
 from verify.errata.blocks import Code, Display, Document, Inline, Line, Link, Math, Strong, flat, printable
 from verify.errata.layout import INLINE, display_lines, inline_parts, longest_run, width
-from verify.errata.tex import read, write
 from verify.errata.textext import tex_text
+from verify.errata.typesetting import read, write
 
 EXTENSIONS = {"markdown": "md", "latex": "tex", "html": "html"}
 NARROWEST_CELL = 8  # ems

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from verify.errata.tex import ACCENTS, FUNCTIONS, RELATIONS, SIGNS, SPACES, TIMES, Atom, Atoms, read, write
+from verify.errata.typesetting import ACCENTS, FUNCTIONS, RELATIONS, SIGNS, SPACES, TIMES, Atom, Atoms, read, write
 
 LINE = 39.0  # widths are in ems
 INLINE = 15.0

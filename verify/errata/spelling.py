@@ -2,7 +2,7 @@
 
 import re
 
-from verify.errata.tex import ACCENTS, FUNCTIONS, RELATIONS, SIGNS, SPACES, SYMBOLS, TIMES, Atom, Atoms
+from verify.errata.typesetting import ACCENTS, FUNCTIONS, RELATIONS, SIGNS, SPACES, SYMBOLS, TIMES, Atom, Atoms
 
 OPENING, CLOSING = ("(", "[", r"\{"), (")", "]", r"\}")
 

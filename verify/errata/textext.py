@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from verify.errata.blocks import printable
-from verify.errata.tex import COMMAND_OF
+from verify.errata.typesetting import COMMAND_OF
 from verify.notation.names import script_of
 
 ESCAPES = {

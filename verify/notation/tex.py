@@ -1,4 +1,4 @@
-"""TeX source as nested atoms, without what is only layout."""
+"""TeX source as nested atoms. It is read here alone, be it for its meaning or to be typeset again."""
 
 import re
 import unicodedata
@@ -18,6 +18,7 @@ SPACING = frozenset({
     r"\enspace", r"\allowbreak", r"\hline", r"\small", r"\mathstrut", r"\strut", r"\boxed", r"\ensuremath", r"\-",
     r"\/",
 })  # fmt: skip
+LAYOUT = frozenset({r"\,", r"\;", r"\:", "\\ ", "~", r"\quad", r"\qquad", r"\boxed"})
 DROPPED_WITH_ARGUMENT = frozenset({
     r"\tag", r"\label", r"\hspace", r"\vspace", r"\phantom", r"\hphantom", r"\vphantom", r"\noalign", r"\color",
     r"\textcolor",
@@ -49,7 +50,8 @@ class Atom:
         return self.inner if self.text == "{" else (self,)
 
 
-def atoms_of(text: str, start: int, end: int) -> tuple[Atom, ...]:
+def atoms_of(text: str, start: int, end: int, layout: bool = False) -> tuple[Atom, ...]:
+    """With `layout`, also what only shapes the print: spaces, boxes, empty groups and empty delimiters."""
     stack: list[list[Atom]] = [[]]
     opened: list[Span] = []
     size: re.Match[str] | None = None
@@ -59,6 +61,8 @@ def atoms_of(text: str, start: int, end: int) -> tuple[Atom, ...]:
             piece = "\\" + (styled[1].title() if piece[1] == "U" else styled[1])
         if SIZES.fullmatch(piece):
             size = match
+        elif layout and match.group() in LAYOUT:
+            stack[-1].append(Atom(match.group(), span))
         elif piece in SPACING or piece.lstrip("\\").isspace() or piece in INVISIBLE:
             continue
         elif piece == "{":
@@ -70,9 +74,9 @@ def atoms_of(text: str, start: int, end: int) -> tuple[Atom, ...]:
             if not opened:
                 raise FormulaError("this brace closes none", span)
             inner = _without_annotations(stack.pop())
-            _add_group(stack[-1], Atom("{", (opened.pop()[0], span[1]), inner))
+            _add_group(stack[-1], Atom("{", (opened.pop()[0], span[1]), inner), layout)
         elif size:
-            if piece != ".":
+            if piece != "." or layout:
                 stack[-1].append(Atom(piece, (size.start(), span[1]), role=size.group()[1:]))
             size = None
         else:
@@ -91,12 +95,16 @@ def _without_annotations(atoms: list[Atom]) -> tuple[Atom, ...]:
     return tuple(atoms)
 
 
-def _add_group(atoms: list[Atom], group: Atom) -> None:
+def _add_group(atoms: list[Atom], group: Atom, layout: bool) -> None:
     if atoms and atoms[-1].text in DROPPED_WITH_ARGUMENT:
         atoms.pop()
     elif len(group.inner) == 2 and group.inner[0].text == r"\cal":
         atoms += [Atom(r"\mathcal", group.span), replace(group, inner=group.inner[1:])]
-    elif group.inner or (atoms and atoms[-1].text[0] in "\\^_" and not atoms[-1].is_letter and atoms[-1].text != r"\\"):
+    elif (
+        group.inner
+        or layout
+        or (atoms and atoms[-1].text[0] in "\\^_" and not atoms[-1].is_letter and atoms[-1].text != r"\\")
+    ):
         atoms.append(group)
 
 

@@ -1,14 +1,16 @@
-"""A small, closed subset of TeX's mathematics. Every formula in a document is read into it and written anew.
+"""A small, closed subset of TeX's mathematics. Every formula in a document is fitted to it and written anew.
 
 What is outside the subset is refused, so no command of a user's reaches TeX, MathJax or a browser.
 """
 
 import re
-import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from verify.notation.names import GREEK, LETTER_COMMANDS, script_of
+from verify.notation import tex
+from verify.notation.names import GREEK, LETTER_COMMANDS
+from verify.notation.tree import FormulaError
 
 MAX_DEPTH = 60
 
@@ -51,11 +53,10 @@ SYNONYMS = {
     r"\dfrac": r"\frac", r"\tfrac": r"\frac", r"\widehat": r"\hat", r"\widetilde": r"\tilde", r"\vert": "|",
     r"\lvert": "|", r"\rvert": "|", r"\mid": "|", r"\|": r"\Vert", r"\mathscr": r"\mathcal", "~": "\\ ",
     r"\boldsymbol": r"\mathbf", r"\textrm": r"\text", r"\mbox": r"\text", r"\implies": r"\Rightarrow",
-    r"\iff": r"\Leftrightarrow", r"\:": r"\;", r"\Re": "R",
+    r"\iff": r"\Leftrightarrow", r"\:": r"\;", r"\Re": "R", "<=": r"\le", ">=": r"\ge", "!=": r"\ne",
+    ":=": "=",
 }  # fmt: skip
-IGNORED = _commands("! displaystyle textstyle limits big Big bigg bigl bigr Bigl Bigr biggl biggr")
 SINGLE = LETTERS | FUNCTIONS | SYMBOLS.keys() | SPACES.keys() | frozenset("()[]|/,.;!?") | {r"\prime"}
-TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\(?:text|textrm|mbox)\{[A-Za-z0-9 ,.;:()-]*\}|\\[A-Za-z]+|\\.|\S", re.S)
 
 
 class RefusedError(ValueError):
@@ -77,40 +78,55 @@ Atoms = tuple[Atom, ...]
 
 
 @lru_cache(maxsize=4096)
-def read(tex: str) -> Atoms:
-    reader = _Reader(tex)
-    atoms = reader.sequence(0)
-    if reader.tokens:
-        raise RefusedError
-    return atoms
+def read(source: str) -> Atoms:
+    try:
+        return _Binder(source, tex.atoms_of(source, 0, len(source), layout=True), 0).whole()
+    except FormulaError:
+        raise RefusedError from None
 
 
-def _tokens(tex: str) -> list[str]:
-    flat = "".join(
-        f"{script_of(c)}{{{unicodedata.normalize('NFKC', c)}}}" if script_of(c) else c for c in tex if c != "\u200b"
-    )
-    found = (
-        SYNONYMS.get(token, token if token.isascii() else COMMAND_OF.get(token, token)) for token in TOKEN.findall(flat)
-    )
-    return [token for token in found if token not in IGNORED]
+class _Binder:
+    """Gives each command of the subset its arguments, and refuses any other."""
 
+    def __init__(self, source: str, atoms: Sequence[tex.Atom], depth: int) -> None:
+        self.source, self.waiting, self.depth = source, list(reversed(atoms)), depth
 
-class _Reader:
-    def __init__(self, tex: str) -> None:
-        self.tokens = _tokens(tex)[::-1]
-
-    def take(self, *allowed: str) -> str:
-        if not self.tokens or (allowed and self.tokens[-1] not in allowed):
+    def whole(self) -> Atoms:
+        atoms = self.sequence()
+        if self.waiting:
             raise RefusedError
-        return self.tokens.pop()
+        return atoms
 
-    def sequence(self, depth: int, stop: str = "}") -> Atoms:
+    def next_is(self, *heads: str) -> bool:
+        return bool(self.waiting) and self.head(self.waiting[-1]) in heads
+
+    def head(self, atom: tex.Atom) -> str:
+        return "\\" + atom.role if atom.role in ("left", "right") else self.spelling(atom)
+
+    def spelling(self, atom: tex.Atom) -> str:
+        """With one name for each symbol, be it written as a command or in Unicode."""
+        text = COMMAND_OF.get(character, atom.text) if not (character := self.text_of(atom)).isascii() else atom.text
+        return SYNONYMS.get(text, text)
+
+    def text_of(self, atom: tex.Atom) -> str:
+        return self.source[atom.span[0] : atom.span[1]]
+
+    def take(self, *allowed: str) -> tex.Atom:
+        if not self.waiting or (allowed and not self.next_is(*allowed)):
+            raise RefusedError
+        return self.waiting.pop()
+
+    def word(self, pattern: str) -> str:
+        """What a pair of braces holds, as text."""
+        if not re.fullmatch(pattern, text := self.text_of(self.take("{"))[1:-1]):
+            raise RefusedError
+        return text
+
+    def sequence(self, stop: str = "&") -> Atoms:
         atoms: list[Atom] = []
         scripts = ""
-        while self.tokens and not self.tokens[-1].startswith(("}", "&", "\\\\", r"\end{", stop)):
-            if self.tokens[-1] == r"\right":
-                break
-            atom = self.atom(depth)
+        while self.waiting and not self.next_is("&", "\\\\", r"\end", r"\right", stop):
+            atom = self.atom()
             # TeX stops at a second subscript or superscript, and a prime is one.
             kind = {"^": "^", "'": "^", "_": "_"}.get(atom.head, "")
             if kind and kind in scripts and not (kind == "^" and atoms[-1].head == "'"):
@@ -121,56 +137,62 @@ class _Reader:
             atoms.append(atom)
         return tuple(atoms)
 
-    def argument(self, depth: int) -> Atoms:
-        atom = self.atom(depth + 1)
+    def argument(self) -> Atoms:
+        atom = self.atom()
         if atom.head in ("^", "_", "'"):
             raise RefusedError
         return atom.arguments[0] if atom.head == "{" else (atom,)
 
-    def atom(self, depth: int) -> Atom:
-        token = self.take()
-        if depth > MAX_DEPTH:
+    def fence(self, atom: tex.Atom) -> str:
+        if (text := self.spelling(atom)) not in DELIMITERS:
             raise RefusedError
-        if token in SINGLE or (token.isascii() and token.isalnum()):
-            return Atom(token)
-        if token == "{":
-            inner = self.sequence(depth + 1)
-            self.take("}")
-            return Atom("{", (inner,))
-        if token in ("^", "_") or token in ACCENTS or token in STYLES:
-            return Atom(token, (self.argument(depth),))
-        if token == r"\operatorname":
-            return Atom("{", ((Atom(r"\mathrm", (self.argument(depth),)), Atom(r"\,")),))
-        if token == r"\frac":
-            return Atom(token, (self.argument(depth), self.argument(depth)))
-        if token == r"\sqrt":
+        return text
+
+    def atom(self) -> Atom:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise RefusedError
+        found = self.bound(self.take())
+        self.depth -= 1
+        return found
+
+    def bound(self, atom: tex.Atom) -> Atom:
+        head = self.head(atom)
+        if head in SINGLE or (len(head) == 1 and head.isascii() and head.isalnum()):
+            return Atom(head)
+        if head == "{":
+            return Atom(head, (_Binder(self.source, atom.inner, self.depth).whole(),))
+        if head in ("^", "_") or head in ACCENTS or head in STYLES:
+            return Atom(head, (self.argument(),))
+        if head == r"\operatorname":
+            return Atom("{", ((Atom(r"\mathrm", (self.argument(),)), Atom(r"\,")),))
+        if head == r"\frac":
+            return Atom(head, (self.argument(), self.argument()))
+        if head == r"\sqrt":
             index: tuple[Atoms, ...] = ()
-            if self.tokens[-1:] == ["["]:
+            if self.next_is("["):
                 self.take()
-                index = (self.sequence(depth + 1, "]"),)
+                index = (self.sequence("]"),)
                 self.take("]")
-            return Atom(token, (self.argument(depth), *index))
-        if token == r"\left":
-            opening, inner = self.take(*DELIMITERS), self.sequence(depth + 1)
-            self.take(r"\right")
-            return Atom(token, (inner,), fences=(opening, self.take(*DELIMITERS)))
-        if token.startswith((r"\text{", r"\textrm{", r"\mbox{")):
-            return Atom(r"\text", text=token.partition("{")[2][:-1])
-        if token.startswith(r"\begin{") and token[7:-1] in ENVIRONMENTS:
-            return self.environment(token[7:-1], depth)
+            return Atom(head, (self.argument(), *index))
+        if head == r"\left":
+            inner = self.sequence()
+            return Atom(head, (inner,), fences=(self.fence(atom), self.fence(self.take(r"\right"))))
+        if head == r"\text":
+            return Atom(head, text=self.word(r"[A-Za-z0-9 ,.;:()-]*"))
+        if head == r"\begin":
+            return self.environment(self.word("|".join(ENVIRONMENTS)))
         raise RefusedError
 
-    def environment(self, name: str, depth: int) -> Atom:
-        rows: list[list[Atoms]] = [[]]
-        while True:
-            rows[-1].append(self.sequence(depth + 1))
-            separator = self.take("&", "\\\\", rf"\end{{{name}}}")
-            if separator == "\\\\":
-                rows.append([])
-            elif separator != "&":
-                if name == "cases" and max(map(len, rows)) > 2:
-                    raise RefusedError
-                return Atom(name, rows=tuple(map(tuple, rows)))
+    def environment(self, name: str) -> Atom:
+        rows: list[list[Atoms]] = [[self.sequence()]]
+        while (separator := self.take("&", "\\\\", r"\end").text) != r"\end":
+            rows += [[]] * (separator != "&")
+            rows[-1].append(self.sequence())
+        self.word(name)
+        if name == "cases" and max(map(len, rows)) > 2:
+            raise RefusedError
+        return Atom(name, rows=tuple(map(tuple, rows)))
 
 
 def write(atoms: Atoms) -> str:

@@ -2,22 +2,19 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from verify.documents.document import Place
+from verify.drafting.models.sketch import Misprint as Misprint
+from verify.drafting.models.sketch import NoModelError, Sketch
 from verify.drafting.text.statements import Statement
 from verify.dynamics.model import Model
+from verify.papers.families import SIZES, without_families
+from verify.papers.files import InputError
+from verify.papers.models import build_model
 from verify.papers.paper import Definition
-
-
-class Misprint(NamedTuple):
-    """An equation that is evidently misprinted. The model's table holds the mended one."""
-
-    statement: Statement
-    state: str
-    printed: str  # its right side, as LaTeX between dollars
-    words: str  # what is wrong with it
-    certain: bool
+from verify.papers.schema import FORMAT, PaperFile
+from verify.papers.toml import Source
 
 
 @dataclass(eq=False)
@@ -29,7 +26,8 @@ class DraftModel:
     table: dict[str, Any]  # its keys in the paper file
     model: Model
     definitions: Mapping[str, Definition]
-    parent: "DraftModel | None" = None
+    sketch: Sketch = field(repr=False)  # what its variants are made from
+    parent: "DraftModel | None" = field(default=None, repr=False)
     printed: bool = True  # False for a variant that the text only implies
     doubts: list[str] = field(default_factory=list)  # for every claim
     origin_doubts: list[str] = field(default_factory=list)  # for claims that need the disease-free point
@@ -38,4 +36,21 @@ class DraftModel:
     used: set[Statement] = field(default_factory=set)  # its equations and shorthand, which are no claims
     misprints: list[Misprint] = field(default_factory=list)
     fixed: dict[str, str] = field(default_factory=dict)  # the parameters that a special case sets
+    totals: dict[tuple[str, ...], str] = field(default_factory=dict)  # the constant ones, with their levels
     variants: dict[Any, "DraftModel | None"] = field(default_factory=dict, repr=False)  # those asked for so far
+
+    @property
+    def states(self) -> list[str]:
+        return [x.name for x in self.model.states]
+
+
+def loaded(name: str, table: Mapping[str, Any]) -> tuple[Model, Mapping[str, Definition]]:
+    """A table as the checker will see it."""
+    source = Source("", "")
+    data = PaperFile.model_validate({"format": FORMAT, "paper": {"title": ""}, "models": {name: dict(table)}})
+    try:
+        model, _, definitions = build_model(source, without_families(source, data, SIZES[0])[0], name)
+    except InputError as error:
+        cause = error.cause.partition("\n")[0].removeprefix(f"models.{name}").lstrip(".: ")
+        raise NoModelError(f"the model cannot be used: {cause}") from None
+    return model, definitions

@@ -30,6 +30,7 @@ from verify.drafting.text.statements import Statement, head_of
 MARK = re.compile(r"⟦(\d+)⟧")  # stands in the prose for the statement of this rank
 FULL_STOP = re.compile(
     r"(?<!\bi\.e)(?<!\be\.g)(?<!\b[Ee]q)(?<!\b[Ee]qs)(?<!\b[Ee]qn)(?<!\bFig)(?<!\bal)[.!?]\s+(?=[A-Z⟦(•§])|§[^\n]*\n|•"
+    r"|(?<=⟧)\n\n(?!Where|With|Here|And)(?=[A-Z])"
 )
 REACH = 600  # characters of prose; no rule looks further, which keeps the time linear
 EQUALS = re.compile(r"[,)]? ?(?:is|es|é)(?: (?:then |thus )?(?:given|defined|equal|dad[oa]) (?:by|as|to|por))?:?")

@@ -1,0 +1,180 @@
+"""The variants of a printed model that the text implies at a place, without printing them."""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from re import Pattern
+
+from sympy import Add, S, Symbol
+
+from verify.algebra.calculus import by_name, symbols_of
+from verify.algebra.conditions import Region
+from verify.algebra.polynomials import TooLargeError
+from verify.algebra.ring import normal
+from verify.drafting.models import phrases
+from verify.drafting.models.glossary import is_total
+from verify.drafting.models.model import DraftModel
+from verify.drafting.models.totals import groups_of, population_of, prose_round, stated_levels
+from verify.drafting.models.variants import renamed, special_case, variant
+from verify.drafting.text.statements import Statement, name_of, tree_of
+from verify.drafting.text.text import Text
+from verify.dynamics.equilibria import disease_free
+from verify.dynamics.model import UndeterminedError
+from verify.notation.names import Name
+from verify.notation.printing import name_latex, to_plain
+from verify.notation.writing import plain
+
+LOOK_BACK = 200  # statements, for a special case
+Ranked = tuple[int, DraftModel | None]  # below 0 it is likelier than the printed model, and above 0 less likely
+
+
+class Implied:
+    def __init__(self, model: DraftModel, text: Text) -> None:
+        self.model, self.sketch, self.text = model, model.sketch, text
+        self.start = model.sketch.system.last.offset
+        self._settings: dict[Statement, dict[str, str]] = {}
+
+    def at(self, offset: int) -> list[Ranked]:
+        return [*self._special_cases(offset), *self._rescaled(offset), *self._everywhere]
+
+    def _said(self, phrase: Pattern[str]) -> int:
+        """Where the text first says this of the model."""
+        start = max(0, self.sketch.system.first.offset - 300)
+        found = phrase.search(self.text.prose, start, min(self.sketch.system.limit, start + 30_000))
+        return found.start() if found else 1 << 60
+
+    def _fixed(self, statement: Statement) -> dict[str, str]:
+        """The parameters that a statement such as p = q = 0 sets to 0, to 1 or to a formula in others."""
+        if statement not in self._settings:
+            parameters = {*self.model.table.get("parameters", ()), *self.sketch.totals}
+            names = [name_of(side) or "" for side in statement.equal[:-1]]
+            names = [self.sketch.vocabulary.resolve(x) or x for x in names]
+            tree = tree_of(statement.equal[-1], self.sketch.vocabulary) if names and set(names) <= parameters else None
+            known = parameters - {*names, *self.sketch.totals}
+            usable = tree and set(tree.names) <= known and (tree.names or tree.text in ("0", "1"))
+            usable = usable and statement not in self.model.used and not self.text.floating(statement.offset)
+            self._settings[statement] = dict.fromkeys(names, to_plain(tree)) if tree and usable else {}
+        return self._settings[statement]
+
+    def _special_cases(self, offset: int) -> Iterator[Ranked]:
+        """Those of the sentence itself, of the headings above it, and of a standing assumption."""
+        text = self.text
+        rank = bisect_left(text.statements, offset, key=lambda one: one.offset)
+        begins, ends = offset - len(text.sentence(offset)), offset + len(text.tail(offset)[:120])
+        groups: dict[int, dict[str, str]] = {}
+        for one in text.statements[max(0, rank - LOOK_BACK) : rank + 6]:
+            if one.offset != offset and self.model.offset - 600 < one.offset < ends and (fixed := self._fixed(one)):
+                groups.setdefault(next((at for at in groups if one.offset - at < 60), one.offset), {}).update(fixed)
+        sections = text.sections(offset)
+        for at in sorted(groups, reverse=True)[:3]:
+            sentence, home = text.sentence(at), text.section(at)
+            titled = "\n" not in text.prose[home.start : at][:300] and home in sections
+            passing = bool(phrases.PASSING.search(sentence + text.tail(at)))
+            lasting = bool(phrases.LASTING.search(sentence)) and not (text.theorem(at) or text.proof(at))
+            scale = all(map(is_total, groups[at])) and not passing
+            numeric = any(
+                one.relations == ("=",) and "." in one.sides[1] for one in text.statements_in(at - 60, at + 60)
+            )
+            if numeric or not (lasting or scale or (at > self.model.offset and (at >= begins or home in sections))):
+                continue
+            first = at >= begins or titled or (lasting and home in sections and not passing)
+            yield -2 if first else 1, special_case(self.model, groups[at])
+
+    def _rescaled(self, offset: int) -> Iterator[Ranked]:
+        if offset > self.start and self._unmarked:
+            yield -1 if offset > self._dropped else 2, self._unmarked
+        if offset > self._shares[0]:
+            yield -1, self._shares[1]
+        elif offset > self._normalised:
+            totals = [x for x in self.model.table.get("parameters", ()) if is_total(x)]
+            hosts = [x for x in totals if self.sketch.divides(x)] or totals
+            yield -1, special_case(self.model, dict.fromkeys(hosts, "1")) if hosts else None
+
+    @cached_property
+    def _dropped(self) -> int:
+        return self._said(phrases.MARKS_DROPPED)
+
+    @cached_property
+    def _normalised(self) -> int:
+        return self._said(phrases.NORMALISED)
+
+    @cached_property
+    def _unmarked(self) -> DraftModel | None:
+        """A scaled system without its hats or stars."""
+        names = {x: str(replace(Name.of(x), accent="", marks=())) for x in self.sketch.vocabulary.names}
+        names = {old: new for old, new in names.items() if old != new}
+        if not self.sketch.equations.keys() <= names.keys():
+            return None
+        scaled = self.sketch.declaring(*(x for x in names if x in self.sketch.define and x not in self.sketch.totals))
+        return variant(self.model, "without its marks", lambda _: renamed(scaled.pruned(), names))
+
+    @cached_property
+    def _shares(self) -> tuple[int, DraftModel | None]:
+        """From where the text puts s = S/N for each state of a constant population, and the model in those shares."""
+        for states, level in self.model.totals.items():
+            found = {}
+            for one in self.text.statements_in(self.start, min(self.sketch.system.limit, self.start + 5000)):
+                tree = tree_of(one.equal[-1], self.sketch.vocabulary) if len(one.equal) == 2 else None
+                parts = [kid.bare.text for kid in tree.children] if tree and tree.shape == "quotient" else []
+                if parts[1:] == [level] and parts[0] in states and (name := name_of(one.sides[0])):
+                    found[parts[0]] = name, one.offset
+            if len(found) == len(states):
+                names, scaled = {x: name for x, (name, _) in found.items()}, self.sketch.declaring(level)
+                changed = renamed(scaled, names, level)
+                return max(at for _, at in found.values()), variant(self.model, "in shares", lambda _, x=changed: x)  # type: ignore[misc]
+        return 1 << 60, None
+
+    @cached_property
+    def _everywhere(self) -> list[Ranked]:
+        model, found = self.model, list[Ranked]()
+        if controls := model.table.get("controls"):
+            found.append((2, special_case(model, dict.fromkeys(controls, "0"))))
+        if balance := self._balance():
+            found.append((1, special_case(model, balance)))
+        if varying := [x for x in model.definitions if is_total(x) and self.sketch.divides(x)]:
+            words = f"with {', '.join(f'${name_latex(x)}$' for x in varying)} constant"
+            held = variant(model, words, lambda one: replace(one.declaring(*varying), constant=frozenset(varying)))
+            found.append((3, held))
+        cases = {
+            x: tree.bare
+            for x, tree in self.sketch.trees.items()
+            if tree.bare.text == "cases" and x in model.definitions
+        }
+        if cases:
+            first = {x: replace(self.sketch.define[x], text=to_plain(tree.children[0])) for x, tree in cases.items()}
+            regime = variant(model, "in its first regime", lambda one: replace(one, define={**one.define, **first}))
+            if regime:
+                regime.doubts.append(
+                    "the model is piecewise, and its first regime is taken. Confirm with `epiverify: sure`"
+                )
+            found.append((-1, regime))
+        return found
+
+    def _balance(self) -> dict[str, str]:
+        """The births that keep a population at the size which the text gives it, if the equations do not."""
+        sketch, found = self.sketch, dict[str, str]()
+        groups = groups_of(sketch)
+        for group in (group for group in groups if len(group) > 1 and tuple(group) not in self.model.totals):
+            levels = [
+                x
+                for x in self.model.table.get("parameters", ())
+                if x[0] == "N" and population_of(x, sketch, groups) == group
+            ]
+            stated = "1" in stated_levels(sketch, group)
+            if not (stated or levels or phrases.CONSTANT.search(prose_round(sketch))):
+                continue
+            try:
+                size = disease_free(self.model.model).of(Add(*map(Symbol, group)))
+            except (UndeterminedError, TooLargeError):
+                return {}
+            level = Symbol(levels[0]) if levels and not stated else S.One
+            births = {
+                x for f in sketch.parts.gains if f.state.name in group and not f.needs for x in symbols_of(f.term)
+            }
+            for x in by_name(births & set(self.model.model.parameters) - {level}):
+                value = normal(x * level / size, Region()) if size != 0 else x
+                if x not in symbols_of(value) and value != 1:
+                    found[x.name] = plain(value)
+                    break
+        return found

@@ -1,0 +1,211 @@
+"""Terms that no compartment model should have, and the one edit that would mend each."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from sympy import Add, Expr, Rational, S, Symbol
+
+from verify.algebra.calculus import by_name, symbols_of
+from verify.algebra.conditions import Region
+from verify.algebra.numbers import approximate
+from verify.algebra.ring import normal
+from verify.drafting.models.brackets import rebracketed
+from verify.drafting.models.compartments import Compartments, Flow, is_gain
+from verify.drafting.models.glossary import is_total
+from verify.drafting.models.sketch import Misprint, NoModelError, Sketch
+from verify.notation.names import Name
+from verify.notation.printing import name_latex
+from verify.notation.tree import Node
+from verify.notation.writing import latex
+
+MAX_EDITS = 80  # that are tried for one slip
+MAX_MENDED = 4  # slips of one system; with more, the reading is at fault
+
+
+class Slip(NamedTuple):
+    states: tuple[Symbol, ...]  # in whose equations it may lie
+    names: frozenset[Symbol]  # of the term
+    words: str
+    evident: bool = False  # no model is meant so
+
+
+def slips_in(parts: Compartments) -> list[Slip]:
+    return [*_strangers(parts), *_overdrawn(parts), *_unbalanced(parts), *_misrouted(parts)]
+
+
+def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
+    """The system as printed, as far as it can be read at all; and as evidently meant."""
+    for state, equation in sketch.system.equations.items():
+        if state in sketch.equations and state not in sketch.unknown and (ways := rebracketed(equation.tex)):
+            best = _best(sketch, [(state, f"${way}$") for way in ways])
+            sketch = _edited(sketch, *best[0], "its brackets do not match", True) if best else sketch
+            doubt = f"the brackets in the equation for ${name_latex(state)}$ can be mended in several ways"
+            sketch = replace(sketch, doubts=(*sketch.doubts, f"{doubt}. Correct them")) if best[1:] else sketch
+    printed, tried = sketch, set[str]()
+    for _ in range(MAX_MENDED):
+        slips = slips_in(sketch.parts)
+        if len(slips) > 2 * MAX_MENDED or (slip := next((x for x in slips if x.words not in tried), None)) is None:
+            break
+        tried.add(slip.words)
+        best = _best(sketch, list(islice(_edits(sketch, slip), MAX_EDITS)), len(slips))
+        if best:
+            sketch = _edited(sketch, *best[0], slip.words, slip.evident and len(best) == 1).pruned()
+    return _doubted(printed), _doubted(sketch) if sketch is not printed else _doubted(printed)
+
+
+def _doubted(sketch: Sketch) -> Sketch:
+    doubts = [
+        f"the model may be misprinted: {slip.words}. Correct it, or confirm it with `epiverify: sure`"
+        for slip in slips_in(sketch.parts)[:2]
+    ]
+    return replace(sketch, doubts=(*sketch.doubts, *doubts)) if doubts else sketch
+
+
+def _edited(sketch: Sketch, state: str, text: str, words: str, certain: bool) -> Sketch:
+    """What a converter or our own reading may have damaged is never certain."""
+    equation = sketch.system.equations[state]
+    certain = certain and sketch.glossary.text.document.format in ("LaTeX", "JATS", "Word")
+    misprint = Misprint(equation.statement, state, f"${equation.tex}$", words, certain and not equation.statement.doubt)
+    others = [one for one in sketch.misprints if one.state != state]
+    return replace(sketch, equations={**sketch.equations, state: text}, misprints=(*others, misprint))
+
+
+def _best(sketch: Sketch, edits: list[tuple[str, str]], below: int | None = None) -> list[tuple[str, str]]:
+    """The different edits that leave the fewest slips and flows that go nowhere."""
+    scored: list[tuple[int, tuple[str, str], Expr]] = []
+    printed = sketch.parts
+    shapes = {flow.shape for flow in printed.flows} | printed.states
+    for state, text in edits:
+        with suppress(NoModelError):
+            parts = Compartments({**sketch.rates, Symbol(state): (rate := sketch.value(text))})
+            slips = len(slips_in(parts)) + (not parts.infected)
+            kept = set(parts.infected) >= set(printed.infected) and parts.healthy >= printed.healthy
+            if below is None or (slips < below and kept and all(flow.shape in shapes for flow in parts.flows)):
+                scored.append((2 * slips + _loose_ends(parts), (state, text), rate))
+    least = min((score for score, _, _ in scored), default=None)
+    best = {(edit[0], normal(rate, Region())): edit for score, edit, rate in reversed(scored) if score == least}
+    return sorted(best.values(), key=edits.index)
+
+
+def _edits(sketch: Sketch, slip: Slip) -> Iterator[tuple[str, str]]:
+    """In the terms that a slip lies in: another state, the other sign, another rate, or the state that was left out."""
+    names = {x.name for x in slip.names}
+    for state in (x.name for x in slip.states if x.name in sketch.system.equations and x.name not in sketch.unknown):
+        text, tree = sketch.equations[state], sketch.trees[state]
+        terms = [term for term in (tree.children if tree.shape == "sum" else [tree]) if _names(sketch, term) >= names]
+        for term in terms:
+            leaves = [node for node in term.walk() if node.shape == "name" and node.text in names]
+            states = [node for node in leaves if node.text in sketch.equations or _is_stranger(node.text, sketch.rates)]
+            changes = [(node.span, name_latex(x)) for x in (state, *sketch.equations) for node in states]
+            changes += [(node.span, node.text.swapcase()) for node in leaves if len(node.text) == 1]
+            for node in [term, *(node for node in term.walk() if node.shape == "signed")]:
+                start, signed = node.span[0], node.shape == "signed"
+                changes.append(((start, start + signed), "+" if node.text == "-" and signed else "-"))
+            changes += [] if states else [((term.span[1], term.span[1]), name_latex(state))]
+            others = [
+                x.name for y in by_name(slip.names) if y in sketch.rates for x in by_name(symbols_of(sketch.rates[y]))
+            ]
+            rates = [node for node in leaves if node not in states] if not slip.evident else []
+            changes += [(node.span, name_latex(x)) for node in rates for x in others if x in sketch.parameters]
+            for (start, end), new in dict.fromkeys(changes):
+                yield state, f"{text[:start]} {new} {text[end:]}".replace("$ ", "$").replace("  ", " ")
+
+
+def _names(sketch: Sketch, node: Node) -> set[str]:
+    shorthand = [sketch.trees[x] for x in node.names if x in sketch.define]
+    return set(node.names).union(*(_names(sketch, tree) for tree in shorthand))
+
+
+def _is_stranger(name: str, rates: Mapping[Symbol, Expr]) -> bool:
+    """Whether a name that has no equation is spelled almost as a state is."""
+    own = Name.of(name)
+    if is_total(name) or own.subscript.endswith(("0", "max")) or own.marks or own.label or own.accent:
+        return False
+    alike = own.base in "SEIRVQH" and any(Name.of(x.name).base == own.base for x in rates)
+    return alike or (name in "SsIi" and Symbol(name.swapcase()) in rates)
+
+
+def _strangers(parts: Compartments) -> Iterator[Slip]:
+    for flow in parts.flows:
+        for x in by_name(symbols_of(flow.term) - parts.states):
+            # A rate multiplies some state of its own, and a state in disguise stands in the place of one.
+            stands_in = not flow.needs or (not flow.gain and flow.state not in flow.needs) or x.name[0].isupper()
+            twice = x.name.islower() and len(flow.needs) == 1 and len(symbols_of(flow.term)) == 2
+            if _is_stranger(x.name, parts.rates) and stands_in and not twice:
+                words = f"${latex(x)}$, in the equation for ${latex(flow.state)}$, has no equation"
+                yield Slip((flow.state,), frozenset([x]), words)
+
+
+def _overdrawn(parts: Compartments) -> Iterator[Slip]:
+    gained = {flow.term for flow in parts.gains}
+    born = {flow.term for flow in parts.gains if flow.state in parts.infected}
+    for state, rate in parts.rates.items():
+        for term in Add.make_args(rate):
+            # Those who are born infected are missing from the healthy births; a constant removal is a choice.
+            held = symbols_of(term) & parts.states
+            meant = (-term in born and state in parts.healthy) or (not held and -term in gained)
+            if state not in held and not is_gain(term) and not is_total(state.name) and not meant and term != 0:
+                words = f"${latex(state)}$ loses ${latex(-term)}$ even when it is empty"
+                yield Slip((state,), symbols_of(term), words, len(held) == 1 and state not in parts.healthy)
+
+
+def _unbalanced(parts: Compartments) -> Iterator[Slip]:
+    meetings: dict[frozenset[Symbol], list[Flow]] = {}
+    for flow in parts.flows:
+        if len(flow.needs) > 1 and flow.state not in parts.counters:
+            meetings.setdefault(flow.needs, []).append(flow)
+    for needs, alike in meetings.items():
+        states, shape = tuple(dict.fromkeys(flow.state for flow in alike)), latex(alike[0].shape)
+        net = [Add(*(flow.term for flow in alike if flow.state == x)) for x in states]
+        same = len(states) == 2 and net[0] == net[1]
+        if same and (is_gain(net[0]) or not parts.infected or not needs.issuperset(states)):
+            yield Slip(states, needs, f"${latex(net[0])}$ has the same sign where it leaves and where it arrives", True)
+        elif needs & parts.healthy and not needs.isdisjoint(parts.infected) and not all(map(is_gain, net)):
+            generic = {x: Rational(1, 7 + 2 * k) for k, x in enumerate(by_name(symbols_of(Add(*net))))}
+            if approximate(Add(*net), generic) > 1e-12 and _rates_of(alike, True) >= _rates_of(alike, False) - needs:
+                yield Slip(states, needs, f"more is gained than lost through ${shape}$")
+        elif len(hosts := needs & parts.healthy) == 1 and not needs.isdisjoint(parts.infected):
+            # Where the susceptibles are written as what the others leave, or a strain preys, no state need lose.
+            loses = any(source in hosts for source in parts.contacts.values())
+            if loses and not set(states).isdisjoint(parts.infected) and all(flow.gain for flow in alike):
+                yield Slip(states, needs, f"${shape}$ arrives, but leaves no state")
+
+
+def _rates_of(flows: list[Flow], gain: bool) -> frozenset[Symbol]:
+    return frozenset().union(*(symbols_of(flow.term / flow.shape) for flow in flows if flow.gain == gain))
+
+
+def _leaving(parts: Compartments) -> dict[Symbol, frozenset[Symbol]]:
+    """The rates at which each state is left."""
+    return {x: _rates_of([f for f in parts.flows if f.state == x and f.shape == x], False) for x in parts.rates}
+
+
+def _misrouted(parts: Compartments) -> Iterator[Slip]:
+    """Gains such as aX, where X is not left at the rate a."""
+    leaving = _leaving(parts)
+    for flow in (flow for flow in parts.gains if flow.shape in parts.states and flow.state not in parts.counters):
+        source, rate, said = flow.shape, flow.term / flow.shape, f"${latex(flow.state)}$ gains ${latex(flow.term)}$"
+        names = symbols_of(flow.term)
+        if source == flow.state:
+            passed_on = any(
+                f.shape == source and f.state != source and symbols_of(f.term) <= names for f in parts.gains
+            )
+            dies = sum(rate in rates for rates in leaving.values()) > 1
+            if source not in parts.healthy and (passed_on or dies) and not leaving[source]:
+                yield Slip((source,), names, f"{said}, which it should lose")
+        elif rate.is_Symbol and rate not in _rates_of([f for f in parts.flows if f.state == source], False):
+            elsewhere = any(rate in rates for x, rates in leaving.items() if x != flow.state)
+            recovers = flow.state.name[0] in "RS" and leaving[source] and source in parts.infected
+            if elsewhere or recovers:
+                yield Slip((flow.state,), names, f"{said}, which ${latex(source)}$ does not lose")
+
+
+def _loose_ends(parts: Compartments) -> int:
+    """How many terms are left when all equations are added, and how many states are never left."""
+    total = Add(*(term for flow in parts.flows for term in Add.make_args(flow.term.expand(deep=False))))
+    stuck = [x for x, rate in parts.rates.items() if x not in symbols_of(rate)]
+    gained = [term for term in Add.make_args(total) if term is not S.Zero and is_gain(term)]
+    return len(Add.make_args(total)) + len(stuck) + len(gained)

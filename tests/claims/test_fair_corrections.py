@@ -71,3 +71,12 @@ def test_the_condition_of_the_papers_own_proof_is_tried_first():
     theorem = {"id": "t", "kind": "stability", "at": "disease-free", "printed": "locally stable"}
     step = {"kind": "relation", "step_of": "t", "given": ["beta*A < mu^2"], "printed": "R_0 < 1"}
     assert results_of(SIR, [theorem, step])[0]["correction"]["given"] == ["beta*A < mu^2"]
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [{"kind": "equilibrium", "at": "endemic", "of": "S", "printed": "A/gamma"}, {"kind": "r0", "printed": "A/gamma"}],
+)
+def test_a_quantity_is_not_corrected_to_its_own_name(claim):
+    (result,) = results_of(SIR, [claim])
+    assert result["verdict"] == "refuted" and "beta" in (result["repair"] or result["derived"])

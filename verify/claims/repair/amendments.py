@@ -134,7 +134,7 @@ class Amendments:
             text, shown = determinant_hypothesis(self.context)
             yield f"that ${shown}$ at the equilibrium", [text]
         if self.phrase or (self.claim.kind == "derivative" and self.claim.step_of):
-            found = further_hypotheses(self.context, self.phrase)
+            found = further_hypotheses(self.context, self.phrase, self.result.witness or {})
             yield from ((f"{lead}${latex(one)}$", [plain(one)]) for lead, one in found)
 
     def _of_the_proof(self) -> Iterator[tuple[str, Condition]]:

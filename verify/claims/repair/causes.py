@@ -111,6 +111,8 @@ class Causes:
                 else []
             )
         right, claim = self._corrected(wrong), result.claim
+        if claim.iff and any(_is_misquoted_for(one, claim) for one in self.ledger.results[-40:]):
+            return []  # the condition is wrong whatever its names stand for
 
         def explains(chosen: Sequence[int]) -> bool:
             context = self.ledger.correcting({j: right[j] for j in chosen}).context(index)
@@ -194,6 +196,10 @@ def is_same_line(one: Claim, other: Claim) -> bool:
         and all(getattr(one, key) == getattr(other, key) for key in keys)
         and ((one.model != other.model and one.of == other.of) or (one.label is not None and one.of != other.of))
     )
+
+
+def _is_misquoted_for(step: Result, theorem: Claim) -> bool:
+    return step.verdict == Verdict.REFUTED and step.claim.step_of == theorem.id and step.claim.iff == theorem.iff
 
 
 def _fewest(causes: list[int], explains: Callable[[Sequence[int]], bool]) -> list[int]:

@@ -1,15 +1,19 @@
 """Further hypotheses under which a false theorem is often true."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from verify.algebra.calculus import KINKED, branches, parts, size, substitute
+from verify.algebra.calculus import KINKED, branches, parts, substitute
+from verify.algebra.checker import truth
 from verify.algebra.compact import inequality, length
 from verify.algebra.conditions import Compare, Condition, all_of, comparisons, from_sympy, substituted
 from verify.algebra.decide import Effort, proves
+from verify.algebra.numbers import Evaluator, Point
 from verify.algebra.signs import signs_of
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS
@@ -26,10 +30,11 @@ def is_short(hypothesis: Condition) -> bool:
     return sum(length(c.left) + length(c.right) for c in comparisons(hypothesis)) <= LONGEST
 
 
-def further_hypotheses(context: Context, phrase: str) -> Iterator[tuple[str, Condition]]:
+def further_hypotheses(context: Context, phrase: str, witness: Point) -> Iterator[tuple[str, Condition]]:
     """Each with the words that lead up to it. `phrase` is empty for a bound on a Lyapunov function."""
     model = context.analysis.model
-    for source in (_threshold, _direction, _one_regime, _no_saturation, _margins) if model.is_ordinary else ():
+    sources = _threshold, _direction, _one_regime, _no_saturation, partial(_margins, witness=witness)
+    for source in sources if model.is_ordinary else ():
         with suppress(*FAULTS):
             yield from (one for one in source(context, phrase) if is_short(one[1]))
 
@@ -67,11 +72,12 @@ def _no_saturation(context: Context, phrase: str) -> Iterator[tuple[str, Conditi
         yield "", Compare(context.compact(default_split(worst).radius, False), "<", S.One)
 
 
-def _margins(context: Context, phrase: str) -> Iterator[tuple[str, Condition]]:
+def _margins(context: Context, phrase: str, witness: Point) -> Iterator[tuple[str, Condition]]:
     if phrase == "locally stable":
         model, region = context.analysis.model, context.region()
         margins = criterion(model, str(context.claim.at), region).margins
-        if sum(map(size, margins)) < 1500:
+        values = Evaluator(defaultdict(lambda: S.One, witness))
+        if sum(length(m) for m in margins if truth(Compare(m, ">"), values) is False) < 2 * LONGEST:
             needed = [m for m in margins if not proves(region, Compare(m, ">"), Effort.QUICK)]
             if needed and sum(map(length, needed)) < 400:
                 yield "", all_of(inequality(m, model.region) for m in needed)

@@ -90,7 +90,7 @@ def valued(estimates: Estimates, nodes: Sequence[Node]) -> list[Piece]:
     return found
 
 
-def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node]) -> Pool:
+def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targets: Sequence[Number]) -> Pool:
     """The names in reach, and the short parts of these formulas, of the model and of its Jacobian."""
     model = context.analysis.model
     terms = [flow.as_coeff_Mul()[1] for rate in model.rates for flow in flows(rate, frozenset(model.states))]
@@ -110,4 +110,8 @@ def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node]) -> P
         if part.shape in ("sum", "product", "power", "quotient") and len(list(islice(part.walk(), 30))) < 30
     ]
     names = [node for node in names_in_reach(context) if node.text not in estimates.renamed]
-    return Pool(valued(estimates, names), valued(estimates, [*own, *map(written, pieces)]))
+    known = valued(estimates, names)
+    if context.claim.kind in ("equilibrium", "r0"):  # "it should be R_0" is true of any R_0
+        given = {x.name for x in model.parameters}
+        known = [(n, value) for n, value in known if n.text in given or not any(close(value, t) for t in targets)]
+    return Pool(known, valued(estimates, [*own, *map(written, pieces)]))

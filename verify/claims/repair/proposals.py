@@ -88,7 +88,8 @@ def by_value(estimates: Estimates, checks: Sequence[Check]) -> Iterator[Sequence
     if not wrong:
         yield from [[]] * bool(estimates.renamed)
         return
-    pool = pool_for(estimates.context, wrong[0].estimates, [part.root for part in wrong[:MAX_ENTRIES]])
+    roots, targets = [part.root for part in wrong[:MAX_ENTRIES]], [t for part in wrong for t in part.targets]
+    pool = pool_for(estimates.context, wrong[0].estimates, roots, targets)
     options = [_single_edits(part, pool) for part in wrong[:MAX_ENTRIES]]
     common = [
         [edit] for edit in options[0] if all(any(edit.splices == e.splices for e in others) for others in options[1:])

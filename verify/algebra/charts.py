@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import product
 
 from flint import fmpq
-from sympy import Add, Expr, Mul, S, Symbol, sqrt
+from sympy import Add, Expr, Mul, Rational, S, Symbol, sqrt
 
 from verify.algebra.calculus import (
     KINKED,
@@ -257,7 +258,28 @@ def _cases(chart: Chart, ring: Ring, constraints: list[Constraint]) -> list[Char
             rest = [h for h in hypotheses if h is not one.source]
             with suppress(TooLargeError):
                 return [chart.having(*rest, Compare(ring.factor_expr(k), "=")) for k in vanishing]
-    return None
+    return next(filter(None, (_simplex(chart, ring, one) for one in constraints)), None)
+
+
+def _simplex(chart: Chart, ring: Ring, one: Constraint) -> list[Chart] | None:
+    """Shares that add up to less than a number, as x/(1 + x + y) and y/(1 + x + y). No one of them can be solved for."""
+    if one.factor is None or (polynomial := ring.factors[one.factor]).total_degree() != 1 or len(polynomial) < 3:
+        return None
+    *slopes, (last, whole) = polynomial.terms()
+    shares = {ring.generators[monomial.index(1)]: Rational(int(-whole), int(a)) for monomial, a in slopes}
+    fits = all(x.is_Symbol and top > 0 and -1 not in chart.region.signs(x) for x, top in shares.items())
+    if any(last) or not fits or 1 in one.signs:
+        return None
+    rest, cases = chart.having(*(h for h in chart.region.hypotheses if h is not one.source)), []
+    if -1 in one.signs:
+        inner, fresh = rest, {}
+        for x in shares:
+            inner, fresh[x] = inner.with_symbol("share", chart.region.signs(x))
+        cases.append(inner.putting({x: shares[x] * y / Add(1, *fresh.values()) for x, y in fresh.items()}))
+    if 0 in one.signs:
+        x, top = shares.popitem()
+        cases.append(rest.putting({x: top * (1 - Add(*(y / most for y, most in shares.items())))}))
+    return cases
 
 
 def _regimes(chart: Chart, kink: Expr) -> Iterator[Chart]:
@@ -292,10 +314,10 @@ def _shift(root: Expr, found: list[Expr], region: Region) -> Expr:
 
     A logistic population with inflow is such a sum, and stays a parameter in this way.
     """
-    plain = sqrt(root.base) if root.exp.q == 2 else None
-    for total in (part for part in found if part.is_Add and plain in part.args):
-        if signs_of(root.base - (total - plain) ** 2, region) == POSITIVE:
-            return total - plain
+    plain = sqrt(root.base) if root.exp.q == 2 else S.Zero
+    for total, sign in product((part for part in found if part.is_Add), (1, -1) if plain else ()):
+        if sign * plain in total.args and signs_of(root.base - (sign * total - plain) ** 2, region) == POSITIVE:
+            return sign * total - plain
     return S.Zero
 
 
@@ -339,6 +361,19 @@ def _moves(chart: Chart, ring: Ring, constraints: list[Constraint]) -> Iterator[
             yield False, rest.putting({x: (slack + ring.expr(-constant)) / ring.expr(slope)})
         else:
             yield False, rest.putting({x: Mul(ring.expr(-constant * slope**-1), 1 / (1 + slack))})
+
+
+def generic_part(chart: Chart) -> Chart:
+    """A part of the chart, for a search: an equation a*x + b = 0 is solved for x, although a and b may both vanish."""
+    for equation in chart.equations:
+        ring = Ring([equation.difference], chart.region)
+        if isinstance(found := constraint(ring, equation), Constraint) and found.factor is not None:
+            options = list(solvable(ring, ring.factors[found.factor]))
+            if options:
+                x, a, b = min(options, key=lambda option: (len(option[1]) + len(option[2]), option[0].name))
+                rest = chart.having(*(h for h in chart.region.hypotheses if h is not equation))
+                return generic_part(rest.putting({x: ring.expr(-ring.factor(b) * ring.factor(a) ** -1)}))
+    return chart
 
 
 def _form(wanted: Signs, domain: Signs, a: Signs, b: Signs) -> str | None:

@@ -12,7 +12,7 @@ from sympy import Integer, S, Symbol, Tuple
 
 from verify.algebra import positivity, solver
 from verify.algebra.calculus import UndefinedError, by_name, size, symbols_of
-from verify.algebra.charts import Chart, Constraint, charts, constraint, refine
+from verify.algebra.charts import Chart, Constraint, charts, constraint, generic_part, refine
 from verify.algebra.checker import Open, Outcome, Proved, Refuted, lies_in, refutation, truth
 from verify.algebra.conditions import (
     FALSE,
@@ -232,7 +232,7 @@ class _Decision:
                             24 if sum(map(size, sides(*chart.region.hypotheses))) < LARGE else 2,
                         )
                     )
-                    if not chart.equations:
+                    if not (chart := generic_part(chart)).equations:
                         yield from ((chart, free) for free in search(chart, *_in_ring(chart), thorough))
 
     def _coordinates(self, base: Chart) -> list[Symbol]:

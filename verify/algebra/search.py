@@ -42,7 +42,7 @@ def search(chart: Chart, ring: Ring, constraints: list[Constraint], thorough: bo
         """Positive where every constraint holds."""
         with np.errstate(all="ignore"):
             known = dict(zip(symbols, coordinates(z).T, strict=True))
-            x = np.column_stack([_floats(g, known) + np.zeros(len(z)) for g in ring.generators])
+            x = np.column_stack([floats(g, known) + np.zeros(len(z)) for g in ring.generators])
             found = {k: margin(x) for k, margin in margins.items()}
             sizes: dict[Expr, Array] = {}
             each = np.array(
@@ -103,17 +103,17 @@ def _share(comparison: Compare, known: dict[Expr, Array], sizes: dict[Expr, Arra
             sizes[expr] = (
                 reduce(np.add if expr.is_Add else np.multiply, map(gross, expr.args))
                 if arithmetic
-                else np.abs(_floats(expr, known))
+                else np.abs(floats(expr, known))
             )
         return sizes[expr]
 
-    share = _floats(comparison.difference, known) / gross(comparison.difference)
+    share = floats(comparison.difference, known) / gross(comparison.difference)
     return np.cbrt(np.where(np.abs(share) < 1e-11, -1e-11, share * (1 if 1 in comparison.signs else -1)))
 
 
-def _floats(expr: Expr, known: dict[Expr, Array]) -> Array:
+def floats(expr: Expr, known: dict[Expr, Array]) -> Array:
     if expr not in known:
-        args = [_floats(arg, known) for arg in expr.args if isinstance(arg, Expr)]
+        args = [floats(arg, known) for arg in expr.args if isinstance(arg, Expr)]
         if expr.is_Rational or expr is S.Exp1:
             known[expr] = np.float64(expr)
         else:

@@ -262,7 +262,7 @@ def _cases(chart: Chart, ring: Ring, constraints: list[Constraint]) -> list[Char
 
 
 def _simplex(chart: Chart, ring: Ring, one: Constraint) -> list[Chart] | None:
-    """Shares that add up to less than a number, as x/(1 + x + y) and y/(1 + x + y). No one of them can be solved for."""
+    """Shares that add up to less than a number, as x/(1 + x + y) and y/(1 + x + y). None can be solved for alone."""
     if one.factor is None or (polynomial := ring.factors[one.factor]).total_degree() != 1 or len(polynomial) < 3:
         return None
     *slopes, (last, whole) = polynomial.terms()

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, exp
 
 from verify.algebra.calculus import KINKED, UndefinedError, branches, parts, substitute, symbols_of
 from verify.algebra.conditions import AllOf, Compare, Condition, Obligation, Region, from_sympy
+from verify.algebra.exponentials import cancels
 from verify.algebra.numbers import Evaluator, ImpreciseError, Point
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import Ring
@@ -61,6 +62,8 @@ def _vanishes(expr: Expr, point: Point) -> bool:
     """No interval shows that an irrational expression is zero; its normal form may."""
     if any(point[symbol].is_Rational and abs(point[symbol].p).bit_length() > 4096 for symbol in symbols_of(expr)):
         return False
+    if any(isinstance(part, exp) for part in parts(expr, *point.values())) and cancels(expr, point):
+        return True
     # SymPy would try to find the sign of each radicand, so irrational values go straight into the ring.
     irrational = {x: point[x] for x in symbols_of(expr) if not point[x].is_Rational}
     number = substitute(expr, {x: point[x] for x in symbols_of(expr) - irrational.keys()})

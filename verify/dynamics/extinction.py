@@ -25,10 +25,12 @@ from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedErro
 from verify.dynamics.nextgeneration import critical_block, default_split, infected_block, irreducibility
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import NEXT_GENERATION, criterion, local_stability
+from verify.dynamics.subcritical import below_threshold
 from verify.dynamics.survival import limit_bounds
 from verify.notation.writing import latex
 
 UNPROVED = (UnprovedError, UndeterminedError, TooLargeError)
+MANY_PARAMETERS = 14
 
 
 def global_extinction(
@@ -46,7 +48,7 @@ def global_extinction(
             failure = str(error) or TOO_LARGE
         if by_form := stable_by_form(model, region, DISEASE_FREE):
             return by_form
-    if (other := none(model, ENDEMIC, region, effort)).refuted:
+    if (other := _none(model, ENDEMIC, region, effort)).refuted:
         return replace(other, reason="there is an endemic equilibrium, and a solution that starts there stays there")
     rival = boundary_rival(model, DISEASE_FREE, region, effort)
     return rival or undecided(f"no instability and no endemic equilibrium was found, but {failure}")
@@ -57,7 +59,15 @@ def no_equilibrium(model: Model, at: str, region: Region, effort: Effort) -> Con
     if effort > Effort.QUICK and isinstance(none(model, at, region, Effort.QUICK).outcome, Open) and at == ENDEMIC:
         with suppress(*UNPROVED):
             return _dies_out(model, apart(model, region)[0], (), None, undecided(""))
-    return none(model, at, region, effort)
+    return _none(model, at, region, effort)
+
+
+def _none(model: Model, at: str, region: Region, effort: Effort) -> Conclusion:
+    """In a large model, a search of all equilibria is slow, and misses the few that a backward bifurcation gives."""
+    hard = at == ENDEMIC and effort > Effort.QUICK and isinstance(none(model, at, region, Effort.QUICK).outcome, Open)
+    large = len(model.parameters) > MANY_PARAMETERS
+    found = (hard and large and below_threshold(model, region)) or none(model, at, region, effort)
+    return (hard and not large and isinstance(found.outcome, Open) and below_threshold(model, region)) or found
 
 
 def _dies_out(

@@ -12,7 +12,7 @@ from sympy import Basic, Expr, Symbol
 
 from verify.algebra.conditions import to_sympy
 from verify.claims import results
-from verify.claims.deriving import SECTIONS, Section
+from verify.claims.deriving import SECTIONS, Section, sections_of
 from verify.claims.deriving.numbers import numbers
 from verify.claims.serialising import report_json
 from verify.errata import documents
@@ -198,7 +198,7 @@ def derive(
 ) -> Derivation:
     """What follows from a model, or from a paper's first. A section that meets a limit has only a remark."""
     chosen = next(iter(model.models.values())) if isinstance(model, Paper) else model
-    keys = SECTIONS if sections is None else _check_among(sections, SECTIONS, "section")
+    keys = sections_of(chosen._model) if sections is None else _check_among(sections, SECTIONS, "section")
     found: list[Section] = _run(Derive(chosen._model, keys), limits).done
     return Derivation(
         {one.key: {line.label: chosen._given(line.value) for line in one.lines if line.label} for one in found},

@@ -125,15 +125,20 @@ class Linearisation:
 
     @cached_property
     def gaps(self) -> list[Expr]:
-        """For each factor P + Q_1 z_1 + ... + Q_m z_m, what is positive if no z_k of modulus 1 make it vanish at iw:
-        |P|^2 less m times the sum of the |Q_k|^2."""
         return [
-            _modulus(first) - len(rest) * Add(*map(_modulus, rest))
+            gap(list(factor.values()))
             for states, block in self._by_states.items()
             if block in self.sensitive
-            for first, *rest in map(dict.values, quasi_factors(self.model, self.at, list(states)))
-            if rest
+            for factor in quasi_factors(self.model, self.at, list(states))
+            if len(factor) > 1
         ]
+
+
+def gap(polynomials: list[list[Expr]]) -> Expr:
+    """For P + Q_1 z_1 + ... + Q_m z_m: |P|^2 less m times the sum of the |Q_k|^2, at iw. Where that is positive, no
+    z_k of modulus 1 make the sum vanish."""
+    first, *rest = map(_modulus, polynomials)
+    return first - len(rest) * Add(*rest)
 
 
 def _modulus(coefficients: list[Expr]) -> Expr:
@@ -184,7 +189,7 @@ def _proof_of_stability(system: Linearisation, region: Region, effort: Effort) -
         argument.cites(ROUTH_HURWITZ, "every eigenvalue has a negative real part" * bool(orders))
         if not orders and len(system.sensitive) < len(system.blocks):
             argument.cites(COOPERATIVE)
-        if not all(argument.shows(region, Compare(gap, ">"), effort) for gap in system.gaps):
+        if not all(argument.shows(region, Compare(one, ">"), effort) for one in system.gaps):
             return None
         argument.certificate += ["no root reaches the imaginary axis, whatever the delay"] * (not orders)
         return argument.concluded("linearisation")

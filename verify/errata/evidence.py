@@ -14,10 +14,12 @@ from verify.algebra.numbers import Evaluator, Point, approximate
 from verify.claims.context import exact_value
 from verify.claims.results import Direction, Result, Verdict
 from verify.dynamics.model import Model, star
+from verify.dynamics.moments import FINAL, INITIAL, PEAK, at_moment
 from verify.errata.blocks import Line, joined, line, math, prose, sentence, sentences
 from verify.errata.formulas import is_equation_in_one_unknown
-from verify.notation.printing import LATEX_SIGNS, name_latex
-from verify.notation.writing import latex
+from verify.notation.printing import LATEX_SIGNS, name_latex, to_latex
+from verify.notation.tree import Node
+from verify.notation.writing import latex, written
 from verify.papers.paper import Paper
 
 SOLVERS = {"z3": "the solver Z3"}
@@ -74,6 +76,15 @@ def _name(x: Symbol) -> str:
     return name_latex(x.name).replace("* *", "**")
 
 
+def _timed_names(model: Model) -> dict[Symbol, str]:
+    """In LaTeX, the symbols that stand for a state at another time."""
+    times = {INITIAL: "(0)", FINAL: r"(\infty)", PEAK: r"(t_{\mathrm{peak}})"}
+    names = {y: latex(x) + time for moment, time in times.items() for x, y in at_moment(model, moment).items()}
+    for lag in model.extras.lags:
+        names[lag.symbol] = to_latex(Node("call", "lag", (written(lag.state), written(lag.delay))))
+    return {x: name for x, name in names.items() if x not in model.parameters}
+
+
 def witness(model: Model, point: Point) -> Line:
     """A point, to follow the word "take"."""
     ones = [x for x in model.parameters if point.get(x) == 1]
@@ -83,8 +94,12 @@ def witness(model: Model, point: Point) -> Line:
         x in point for x in model.parameters
     )
 
+    timed = _timed_names(model)
+
     def values(symbols: Sequence[Symbol], decimal: bool) -> list[Line]:
-        return [line(math("{} {} {}".format(_name(x), *number(point[x], 6, 18, decimal)))) for x in symbols]
+        return [
+            line(math("{} {} {}".format(timed.get(x) or _name(x), *number(point[x], 6, 18, decimal)))) for x in symbols
+        ]
 
     named = values([x for x in model.parameters if x in point and x not in ones], decimal)
     parameters = joined([*named, *[line(f"every {'other ' * bool(named)}parameter equal to 1")] * bool(ones)])

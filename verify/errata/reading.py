@@ -76,7 +76,7 @@ def vocabulary_with(vocabulary: Vocabulary, arguments: tuple[str, ...]) -> Vocab
 def model_tree(paper: Paper, model: Model, definition: Definition) -> Node | None:
     """A formula in the names of a model, and in those that the paper's claims bind."""
     bound = frozenset(parse_name(claim.defines) for claim in paper.claims if claim.defines) | {"R_0"}
-    own = Scope(None, model.parameters, model.states, paper.definitions[model.name]).vocabulary
+    own = Scope(None, model.parameters, model.states, paper.definitions[model.name], extras=model.extras).vocabulary
     known = Vocabulary(own.constants, own.varying | {name for name in bound if not own.resolve(name)}, own.functions)
     with suppress(FormulaError):
         return parse(definition.text, vocabulary_with(known, definition.arguments))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from urllib.parse import quote
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from verify.dynamics.model import Model
 from verify.errata.blocks import (
@@ -26,7 +26,7 @@ from verify.errata.formulas import is_ours
 from verify.errata.reading import defined, model_name, model_tree, within
 from verify.notation.printing import name_latex, to_latex, to_plain
 from verify.notation.tree import Node
-from verify.notation.writing import latex
+from verify.notation.writing import latex, plain
 from verify.papers.paper import Definition, Paper
 
 
@@ -67,7 +67,7 @@ def system(paper: Paper, model: Model, parent: Model | None = None, bare: bool =
         title = line(title, " is ", within(model_name(paper, parent)), joined(changes, ",", ", and"), assuming, end)
     if parent or model.where or len(paper.models) > 1:
         yield Paragraph(line(capitalised(title), ":" * (not parent)), leads=bool(equations or tall))
-    rates = {_equation(model, x, tree): f"{x}' = {to_plain(tree)}" for x, tree in equations.items()}
+    rates = {_equation(model, x, tree): _typed(model, x, tree) for x, tree in equations.items()}
     for formulas, label in ((rates, ""), (tall, "where" * bool(rates))):
         if formulas:
             yield display(*formulas, plain=tuple(formulas.values()), label=label)
@@ -99,6 +99,14 @@ def _equation(model: Model, state: str, rate: Node) -> str:
     if extras.orders:
         return f"D^{{{latex(extras.orders[0]) if len(extras.orders) == 1 else ''}}} {name} = {to_latex(rate)}"
     return rf"\frac{{d{name}}}{{dt}} = {to_latex(rate)}"
+
+
+def _typed(model: Model, state: str, rate: Node) -> str:
+    extras = model.extras
+    if extras.noise:
+        each = ((k, dict(motion).get(Symbol(state), 0)) for k, motion in enumerate(extras.noise, 1))
+        return f"d{state} = ({to_plain(rate)})*dt" + "".join(f" + ({plain(c)})*dB_{k}" for k, c in each if c != 0)
+    return f"D {state} = {to_plain(rate)}" if extras.orders else f"{state}' = {to_plain(rate)}"
 
 
 def _features(paper: Paper, model: Model) -> Line:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import get_args
 
+from verify.claims.deriving import sections_of
 from verify.errata.derivation import render_derivation
 from verify.errata.terminal import print_report, totals_line
 from verify.papers.files import InputError, suggestion
@@ -68,7 +69,7 @@ def derive(path: Path, name: str | None, format: str, limits: Limits) -> int:
     if name is not None and name not in paper.models:
         raise InputError(f"unknown model {name!r}{suggestion(name, paper.models)}", paper.file)
     model = paper.models[name or next(iter(paper.models))]
-    sections = alone(Derive(model, limits=limits)).done
+    sections = alone(Derive(model, sections_of(model), limits=limits)).done
     writing = Call(render_derivation, (paper, model, sections, format), paper.file, "cannot be shown", limits=limits)
     text = alone(writing).value.rstrip("\n") + "\n"
     _put(text.encode(sys.stdout.encoding if format == "text" else "utf-8", errors="replace"))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from verify.claims.checking import abandoned, check_in_steps, model_notes
-from verify.claims.deriving import SECTIONS, Section, derive_section, section_of
+from verify.claims.deriving import USUAL, Section, derive_section, section_of
 from verify.claims.doubts import fairly_judged
 from verify.claims.ledger import Ledger
 from verify.claims.results import Note, Report, Result
@@ -51,7 +51,7 @@ class Call(Task):
 @dataclass(eq=False)
 class Derive(Task):
     model: Model
-    keys: tuple[str, ...] = SECTIONS
+    keys: tuple[str, ...] = USUAL
 
     @property
     def length(self) -> int:

@@ -13,7 +13,7 @@ from verify.algebra.conditions import Compare, all_of, to_sympy
 from verify.algebra.decide import TOO_LARGE, Effort, find_point
 from verify.algebra.numbers import RealRoot
 from verify.algebra.polynomials import TooLargeError
-from verify.claims.deriving import theorems
+from verify.claims.deriving import extended, theorems
 from verify.claims.deriving.conventions import Settled, for_equilibria, for_threshold, traps, with_hosts_held
 from verify.claims.deriving.lines import Found, Line, Section, Unproved, at_rest, line, listed, matrix_line, short
 from verify.dynamics import existence
@@ -197,7 +197,19 @@ _SECTIONS: dict[str, tuple[str, Callable[[Model], Settled], Callable[[Model], Fo
     "sensitivity": ("Sensitivity indices", for_threshold, _sensitivity),
     "stability": ("Stability and existence", for_equilibria, theorems.stability),
 }
+USUAL = tuple(_SECTIONS)
+_SECTIONS |= {
+    "control": ("Optimal control", Settled, extended.control),
+    "noise": ("Noise", Settled, extended.noise),
+    "delay": ("Characteristic quasi-polynomials", Settled, extended.delay),
+    "hopf": ("Hopf points", for_equilibria, extended.hopf),
+}
 SECTIONS = tuple(_SECTIONS)
+
+
+def sections_of(model: Model) -> tuple[str, ...]:
+    """Those that are derived unless others are asked for."""
+    return (*USUAL, *extended.applicable(model))
 
 
 def derive_section(model: Model, key: str) -> Section:
@@ -206,6 +218,9 @@ def derive_section(model: Model, key: str) -> Section:
     try:
         if model.doubt:
             raise UndeterminedError(model.doubt)
+        if not model.is_ordinary and key == "bifurcation":
+            raise UndeterminedError(f"the centre manifold theorem is not applied with {model.extras.features[0]}")
+        derive = extended.stability if key == "stability" and not model.is_ordinary else derive
         settled = settle(model)
         if key in ("bifurcation", "sensitivity"):
             _needs_threshold(settled.model)

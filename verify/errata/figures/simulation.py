@@ -34,7 +34,7 @@ class Branch:
 class System:
     def __init__(self, model: Model, values: Mapping[Symbol, float]) -> None:
         work = sum(map(size, model.rates))
-        if len(model.states) > MAX_STATES or work > MAX_SIZE:
+        if len(model.states) > MAX_STATES or work > MAX_SIZE or not model.is_ordinary:
             raise UndrawableError
         # The compiled function holds none of the paper's names.
         names = {x: Symbol(f"x{k}") for k, x in enumerate((*model.states, *model.parameters))}

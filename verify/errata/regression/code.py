@@ -8,24 +8,31 @@ from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
+from verify.algebra.calculus import parts, substitute
 from verify.algebra.conditions import Condition
+from verify.algebra.functions import Unspecified
 from verify.dynamics.model import Model
 from verify.notation.meaning import number
 from verify.notation.printing import to_plain
 from verify.notation.tree import Node
 from verify.notation.writing import Value, written
+from verify.papers.scope import changed
 
 FUNCTIONS = {
     "exp": "sp.exp", "log": "sp.log", "abs": "absolute", "min": "smallest", "max": "largest", "trace": "sp.trace",
     "transpose": "sp.transpose", "identity": "sp.eye", "entry": "block", "hurwitz": "point.hurwitz",
+    "arccos": "sp.acos",
     **{name: name for name in ("det", "inv", "block", "compound", "coeff", "left_null", "right_null")},
     **{name: name for name in ("norm_1", "norm_inf", "lozinskii_1", "lozinskii_inf")},
 }  # fmt: skip
 METHODS = ("dot", "diff", "sensitivity", "divergence", "centre_a", "centre_b")
+EXTENDED_METHODS = ("hamiltonian", "optimal", "ito", "diffusion", "quasi", "shortfall", "initial")
+AT_POINT = ("hopf", "frequency", "crossing", "final", "peak")  # methods that work with numbers
+EXTENDED_FUNCTIONS = ("lag", "modulus", "subs")
 IMPORTED = "sp st mpmath pytest given assume reject settings HealthCheck Rational"
-LOCALS = "data point equations printed true new transitions statement condition"
+LOCALS = "data point equations printed true new transitions statement condition LAGS own root delay"
 
 
 class UntranslatableError(Exception):
@@ -34,7 +41,8 @@ class UntranslatableError(Exception):
 
 @cache
 def reserved() -> frozenset[str]:
-    source = files("verify.errata").joinpath("templates", "mathematics.py.jinja").read_text(encoding="utf-8")
+    folder = files("verify.errata").joinpath("templates")
+    source = "\n".join(folder.joinpath(f"{name}.py.jinja").read_text("utf-8") for name in ("mathematics", "extended"))
     own = re.findall(r"^(?:def |class )?(\w+)", source, re.MULTILINE)
     return frozenset([*own, *IMPORTED.split(), *LOCALS.split(), *keyword.kwlist, *dir(builtins)])
 
@@ -66,7 +74,12 @@ class Names:
 
     def pasted(self, value: Value | Condition) -> str:
         """A value of the engine's."""
-        return Translator(self.symbol, "")(written(value))
+        return Translator(self.symbol, "")(written(changed(value, _with_examples)))
+
+
+def _with_examples(expr: Expr) -> Expr:
+    """The tests take the same example of a general function as the counterexamples do."""
+    return substitute(expr, {part: part.example for part in parts(expr) if isinstance(part, Unspecified)})
 
 
 def _raw(code: str) -> Node:
@@ -185,7 +198,11 @@ class Translator:
             return _call("sp.sqrt" if len(kids) == 1 else "sp.root", *arguments)
         if name == "jacobian":
             return _call(f"{self.model}.jacobian", *[Node("tuple", "", tuple(arguments))] * bool(arguments))
-        if name in METHODS and self.model:
+        if name in EXTENDED_FUNCTIONS:
+            return _call(name, *arguments)
+        if name in AT_POINT and self.model:
+            return _call(f"{self.model}.{name}", _raw("point"), *arguments)
+        if name in (*METHODS, *EXTENDED_METHODS) and self.model:
             return _call(f"{self.model}.{name}", *arguments)
         if name == "diff" and len(arguments) == 2:
             return _call("partial", *arguments)

@@ -23,6 +23,7 @@ from verify.errata.formats import environment
 from verify.errata.reading import Reading, place
 from verify.errata.regression.checks import Checks, split_statement
 from verify.errata.regression.code import UntranslatableError, coordinates, member, wrapped
+from verify.errata.regression.extended import ExtendedChecks, further_keys, lacks_its_point, lag_table, needs_extension
 from verify.errata.regression.module import Module, comment, declaration
 from verify.errata.regression.scope import Body
 
@@ -99,7 +100,9 @@ class _File(Module):
         lines += [
             *(member(rate, 8) for rate in rates),
             "    }",
-            wrapped(f"return Model(equations, {self.names.listed(model.infected)}{free})"),
+            wrapped(
+                f"return Model(equations, {self.names.listed(model.infected)}{free}{further_keys(self.names, model)})"
+            ),
         ]
         return "\n".join([*lines, "", "", f"{name} = {builder}()"])
 
@@ -123,7 +126,9 @@ class _File(Module):
         verb: str,
         conclude: Callable[[Checks], list[str]],
     ) -> list[str]:
-        checks = Checks(self.body(), context, obligations, self.polynomial)
+        if lacks_its_point(context):
+            return [start, *self.without_point(context)]
+        checks = ExtendedChecks(self.body(), context, obligations, self.polynomial)
         moves = context.claim.at and (
             context.claim.kind != "existence" or not mentions.isdisjoint(checks.model.stars.values())
         )
@@ -141,6 +146,12 @@ class _File(Module):
                 for one in concluded
             ),
         ]
+
+    def without_point(self, context: Context) -> list[str]:
+        anywhere = replace(context, claim=context.claim.model_copy(update={"at": None}))
+        checks = ExtendedChecks(self.body(), anywhere, (), self.polynomial)
+        said = checks.without_point()
+        return [*checks.body.lines, f"assert {said}"]
 
     def property(self, context: Context, obligations: Sequence[Obligation], result: Result) -> list[str]:
         """That the claim holds at every point drawn."""
@@ -172,7 +183,11 @@ class _File(Module):
     def result(self, result: Result) -> None:
         context, claim, repair = self.reading.contexts[result.id], result.claim, result.repair
         title = flat(place(result))
-        local = claim.kind == "stability" and not claim.iff
+        local = claim.kind == "stability" and not claim.iff and "without" not in claim.formulas[0]
+        if result.groups:
+            skip = f'pytest.skip("it fails with {result.groups} groups, and the model here has fewer")'
+            self.add(f"{result.id} counterexample", f"{title}: refuted.", lambda: [skip], drawn=False)
+            return
         if result.verdict == Verdict.CONFIRMED and not result.vacuous and (local or claim.kind not in IN_WORDS):
             self.add(result.id, f"{title}: confirmed.", partial(self.property, context, result.obligations, result))
         cases = [(one.name, one.witness) for one in result.directions] or [("", result.witness)]
@@ -217,6 +232,12 @@ class _File(Module):
                 lambda: [f"assert {next(iter(self.models.values()))}.states"],
                 drawn=False,
             )
+        if extended := needs_extension("\n".join([*models, *self.tests.values()])):
+            lags = lag_table(self.names, list(self.reading.contexts.values()), list(self.paper.models.values()))
+            models = [
+                declaration("LAGS", lags),
+                *(text.replace("return Model(", "return Extended(") for text in models),
+            ]
         declared = list(self.names.symbols.items())
         groups = [declared[k : k + 6] for k in range(0, len(declared), 6)]
         return (
@@ -237,6 +258,7 @@ class _File(Module):
                     for group in groups
                 ],
                 models=models,
+                extended=extended,
                 constants=[declaration(name, code) for code, name in self.constants.items()],
                 tests=list(self.tests.values()),
             )

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from sympy import Symbol
+
 from verify.claims.context import Context
 from verify.dynamics.model import Model
 from verify.errata.reading import Reading, vocabulary_with
@@ -10,6 +12,7 @@ from verify.errata.regression.code import Names, Translator, UntranslatableError
 from verify.notation.names import STAR, Vocabulary
 from verify.notation.parser import parse
 from verify.notation.tree import Node
+from verify.papers.operators import function_operators
 from verify.papers.paper import Definition
 from verify.papers.scope import Scope, definitions_of
 
@@ -38,7 +41,10 @@ class Body:
     def equations(self, model: Model) -> Translator:
         definitions = self.reading.paper.definitions[model.name]
         return self._translator(
-            model, None, Scope(None, model.parameters, model.states, definitions).vocabulary, own=False
+            model,
+            None,
+            Scope(None, model.parameters, model.states, definitions, extras=model.extras).vocabulary,
+            own=False,
         )
 
     def _translator(
@@ -64,6 +70,8 @@ class Body:
         binders = self.reading.binders(context.claim.id) if context else {}
         if name not in vocabulary.names and name.endswith(STAR):
             stem = self._resolve(model, context, vocabulary, own, name.removesuffix(STAR))
+            if context and context.scope.usage.optimal:
+                return stem
             if stem in map(self.names.symbol, model.states):
                 return self.names.symbol(name)
             return self.local(name, f"sp.S({stem}).xreplace({self.models[model.name]}.endemic)")
@@ -78,8 +86,14 @@ class Body:
                 return self._defined(model, context, vocabulary, True, written, definition)
             if name in binders:
                 return self._bound(name, binders[name])
-        if name in (x.name for x in (*model.parameters, *model.states)):
+        extras = model.extras
+        if Symbol(name) in (*model.parameters, *model.states, *extras.present, *dict(extras.adjoints).values()):
             return self.names.symbol(name)
+        for function in extras.functions if name not in shorthand else ():
+            if operator := function_operators(function).get(name):
+                formal = ", ".join(map(self.names.symbol, function.arguments))
+                called = self.local(name, f"sp.Lambda(({formal},), {self.names.pasted(operator())})")
+                return called if written != name else f"{called}({formal})"
         if name in shorthand:
             outer = (
                 Scope(
@@ -87,6 +101,7 @@ class Body:
                     model.parameters,
                     model.states,
                     shorthand,
+                    extras=model.extras,
                 ).vocabulary
                 if context
                 else vocabulary

@@ -354,6 +354,9 @@ def _moves(chart: Chart, ring: Ring, constraints: list[Constraint]) -> Iterator[
         rest = chart.having(*(h for h in chart.region.hypotheses if h is not one.source))
         slope, constant = ring.factor(a), ring.factor(b)
         if form in ("equation", "forced"):
+            # The slope is not 0, since the constant is not. A quotient of evident sign would forget that.
+            if len(signs := ring.polynomial_signs(a)) == 2:
+                rest = rest.where(Compare(ring.expr(slope), OPERATORS[signs - ZERO]))
             yield True, rest.putting({x: ring.expr(-constant * slope**-1)})
             continue
         rest, slack = rest.with_symbol("slack", NON_NEGATIVE if 0 in one.signs else POSITIVE)

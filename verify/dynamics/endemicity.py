@@ -80,7 +80,7 @@ def _by_orbits(
                 persists(model, region, argument)
                 others_follow(model, plane, set(states), argument)
                 return argument.concluded("no closed orbit in the plane")
-    for function in dict.fromkeys((*offered, *lyapunov.candidates(model), *[hint] * (hint is not None))):
+    for function in dict.fromkeys((*offered, *lyapunov.with_squares(model), *[hint] * (hint is not None))):
         with argument.attempt(failures):
             bounded(argument.space, argument)
             lyapunov.by_function(model, region, function, argument)

@@ -135,7 +135,13 @@ def _disease_free(model: Model) -> Equilibrium:
         if solution.residual:
             raise UndeterminedError(f"the disease-free point was not found in closed form; {NEEDS_KEY}")
         values = {state: normal(substitute(value, solution.solved), model.region) for state, value in known.items()}
-        values |= {state: normal(solution.solved.get(state, state), model.region) for state in unknowns}
+        values |= {state: solution.solved.get(state, state) for state in unknowns}
+        # A root stays whole: the ring would pull its factors out, and hide that it is a population.
+        values |= {
+            state: normal(values[state], model.region)
+            for state in unknowns
+            if is_rational(values[state]) or solution is linear
+        }
         if all(signs_of(value, model.region) & NON_NEGATIVE for value in values.values()) and values not in found:
             found.append(values)
     if not found:

@@ -253,7 +253,7 @@ def _attractor(
                     held.update(group if bound == "<=" else ())
     if len(dissipative(_sums(model), held, closed, argument)) < len(model.states):
         raise UnprovedError("the solutions were not proved to be bounded")
-    known += _cooperative_bounds(model, closed.where(*known), argument)
+    known += _cooperative_bounds(model, closed.where(*known), argument) or _further_bounds(model, known, argument)
     shown = [f"${latex(c)}$" for c in known if isinstance(c, Compare) and c.operator == "<="]
     argument.certificate += [f"solutions are bounded{', and every limit set has ' * bool(shown)}{', '.join(shown)}"]
     return tuple(known), argument.concluded("bounds on limit sets")
@@ -282,6 +282,18 @@ def _is_total(expr: Expr, states: list[Symbol]) -> Condition:
     """That an affine function is a total with positive weights."""
     at_zero = Compare(substitute(expr, dict.fromkeys(states, S.Zero)), "=")
     return all_of([at_zero, *(Compare(partial(expr, x), ">") for x in states)])
+
+
+def _further_bounds(model: Model, known: list[Condition], argument: Argument) -> list[Condition]:
+    """What returns to one of several susceptible classes is limited by the bound on their population."""
+    point, found = _disease_free(model), list[Condition]()
+    present = {x: point.coordinates[x] for x in model.uninfected if point.coordinates[x] != 0} if point else {}
+    for group in (group for group in populations(model) if len(present.keys() & group) > 1):
+        for x in (x for x in group if x in present and Compare(x, "<=", present[x]) not in known):
+            above = argument.space.closure.where(*known, Compare(x, ">", present[x]))
+            if argument.shows(above, all_of([Compare(present[x], ">"), Compare(model.rate[x], "<")]), Effort.QUICK):
+                found.append(Compare(x, "<=", present[x]))
+    return found
 
 
 def _cooperative_bounds(model: Model, known: Region, argument: Argument) -> list[Condition]:

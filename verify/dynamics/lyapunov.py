@@ -12,7 +12,7 @@ from verify.algebra.compact import compact
 from verify.algebra.conditions import Compare, Region, all_of
 from verify.algebra.decide import Effort
 from verify.algebra.polynomials import TooLargeError
-from verify.algebra.ring import normal
+from verify.algebra.ring import normal, polynomial_in
 from verify.dynamics.argument import Argument, Theorem, UnprovedError
 from verify.dynamics.elimination import eliminations
 from verify.dynamics.flows import by_shape, empty_classes, populations
@@ -115,43 +115,36 @@ def _is_incidence(model: Model, shape: Expr, susceptible: Symbol) -> bool:
     return susceptible in symbols_of(shape) and len(others) == 1 and others[0] in model.infected
 
 
-def candidates(model: Model) -> Iterator[Expr]:
-    for build in (_volterra_sum, _with_squares):
-        with suppress(UnprovedError, TooLargeError, ArithmeticError):
-            yield build(model)
-
-
-def _volterra_sum(model: Model) -> Expr:
-    """A susceptible class takes the weight at which its losses cancel the gains of the infected."""
-    weights, every = _tree_weights(model, list(model.infected)), frozenset(model.states)
-    gains = by_shape(Add(*(w * model.rate[x] for x, w in weights.items())), every)
-    for s in (x for x in core(model) if x not in model.infected):
-        losses = [(shape, c) for shape, c in by_shape(model.rate[s], every).items() if len(model.states_in(shape)) > 1]
-        if losses and losses[0][0] in gains:
-            weights[s] = -gains[losses[0][0]] / losses[0][1]
-        elif not (alike := [w for x, w in weights.items() if x not in model.infected]):
-            raise UnprovedError
-        else:
-            weights[s] = alike[0]
-    return Add(*(normal(w, model.region) * volterra(x) for x, w in weights.items()))
-
-
-def _with_squares(model: Model) -> Expr:
+def with_squares(model: Model) -> Iterator[Expr]:
     """For waning immunity: a Volterra term and squares, weighted so that the derivative has no cross terms."""
     states = core(model)
     contacts = [
         x for x in states if x not in model.infected and any(x in symbols_of(model.rate[y]) for y in model.infected)
     ]
-    if len(contacts) != 1 or len(populations(model)) != 1 or len(states) > 5:
-        raise UnprovedError
-    total, rest = Add(*states), [x for x in states if x not in contacts]
-    curved = [x for x in rest if contacts[0] in symbols_of(model.rate[x])]
+    if len(contacts) == 1 and len(populations(model)) == 1 and len(states) <= 5:
+        with suppress(UnprovedError, TooLargeError, ArithmeticError):
+            yield _squares(model, states, contacts[0])
+
+
+def _squares(model: Model, states: list[Symbol], susceptible: Symbol) -> Expr:
+    total, rest = Add(*states), [x for x in states if x != susceptible]
     weights = {x: Symbol(f"weight_{x.name}", finite=True) for x in rest}
-    # In the coordinates (total, rest), the quadratic form has these entries.
-    drifts = {total: model.derivative(total)} | {x: model.rate[x] / (x if x in curved else 1) for x in rest}
+    # In the coordinates (total, rest), each term's derivative is its offset times its drift.
+    drifts = {total: model.derivative(total)} | {x: model.rate[x] for x in rest}
+    terms = {x: (x - star(x)) ** 2 / 2 for x in rest}
+    for x in (x for x in rest if x in model.infected and susceptible in symbols_of(model.rate[x])):
+        drifts[x], saturation = normal(model.rate[x], model.region).as_numer_denom()
+        drifts[x] = normal(drifts[x] / x, model.region)
+        if (coefficients := polynomial_in(saturation, x, model.region)) is None or set(model.states_in(saturation)) - {
+            x
+        }:
+            raise UnprovedError
+        # The integral of saturation * (1 - x*/x).
+        powers = (x ** (k + 1) / (k + 1) - star(x) * x**k / k for k in range(1, len(coefficients)))
+        terms[x] = matrices.dot(coefficients[::-1], [volterra(x), *powers])
 
     def slope(of: Expr, along: Expr) -> Expr:
-        by_total = partial(drifts[of], contacts[0])
+        by_total = partial(drifts[of], susceptible)
         return weights.get(of, S.One) * (by_total if along == total else partial(drifts[of], along) - by_total)
 
     crossed = [slope(x, y) + slope(y, x) for x, y in combinations(drifts, 2)]
@@ -163,8 +156,7 @@ def _with_squares(model: Model) -> Expr:
         or any(map(model.states_in, found.solved.values()))
     ):
         raise UnprovedError
-    terms = (found.solved[weights[x]] * (volterra(x) if x in curved else (x - star(x)) ** 2 / 2) for x in rest)
-    return (total - substitute(total, model.stars)) ** 2 / 2 + Add(*terms)
+    return (total - substitute(total, model.stars)) ** 2 / 2 + Add(*(found.solved[weights[x]] * terms[x] for x in rest))
 
 
 def by_function(model: Model, region: Region, function: Expr, argument: Argument) -> None:

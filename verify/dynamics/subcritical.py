@@ -7,20 +7,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
-from sympy import Expr, Rational, S, Symbol
+from sympy import Add, Expr, Rational, S, Symbol
 
-from verify.algebra.calculus import partial
+from verify.algebra.calculus import by_name, partial, parts, symbols_of
 from verify.algebra.checker import Refuted, refutation
 from verify.algebra.conditions import FALSE, Compare, Obligation, Region, mentioned, substituted
 from verify.algebra.decide import SEARCH, Effort, find_point
+from verify.algebra.matrices import Rows
 from verify.algebra.numbers import Point, approximate
 from verify.algebra.polynomials import TooLargeError
 from verify.dynamics.argument import Conclusion
 from verify.dynamics.equilibria import apart, disease_free, equilibrium
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError
-from verify.dynamics.nextgeneration import critical_block, transmission_parameter
+from verify.dynamics.nextgeneration import critical_block, default_split, transmission_parameter
 from verify.dynamics.stability import bifurcation
 
 STEPS = 40
@@ -31,7 +33,7 @@ Values = dict[Symbol, float]
 def below_threshold(model: Model, region: Region) -> Conclusion | None:
     """A refutation of "there is no endemic equilibrium"."""
     with suppress(UndeterminedError, TooLargeError):
-        if (rate := transmission_parameter(model)) is None or (block := critical_block(model)) is None:
+        if (rate := _transmission(model)) is None or (block := critical_block(model)) is None:
             return None
         others = (h for h in apart(model, region)[0].hypotheses if rate not in mentioned(h))
         start = bifurcation(model, replace(region, hypotheses=tuple(others)), True, Effort.PROOF).outcome
@@ -43,6 +45,20 @@ def below_threshold(model: Model, region: Region) -> Conclusion | None:
                 if found := refutation(obligation, point, SEARCH):
                     return Conclusion(found, "there is an endemic equilibrium", (), (obligation,))
     return None
+
+
+def _transmission(model: Model) -> Symbol | None:
+    """A parameter that occurs in F, and nowhere in V or the disease-free point."""
+    split = default_split(model)
+    elsewhere = [*chain(*split.v), *disease_free(model).coordinates.values()]
+    own = frozenset().union(*map(symbols_of, chain(*split.f))).difference(*map(symbols_of, elsewhere))
+    return transmission_parameter(model) or min(
+        by_name(own), key=lambda x: x in symbols_of(_divisors(split.f)), default=None
+    )
+
+
+def _divisors(matrix: Rows) -> Expr:
+    return Add(*(part.base for part in parts(*chain(*matrix)) if part.is_Pow and part.exp.is_negative))
 
 
 def _at(exprs: list[list[Expr]], values: Values) -> Any:

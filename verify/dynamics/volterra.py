@@ -14,7 +14,7 @@ from sympy import Expr, S, Symbol
 
 from verify.algebra import matrices
 from verify.algebra.building import add, divide, minus, subtract
-from verify.algebra.calculus import UndefinedError, size
+from verify.algebra.calculus import UndefinedError, partial, size
 from verify.algebra.compact import compact
 from verify.algebra.conditions import Compare, Region, all_of
 from verify.algebra.decide import Effort
@@ -205,6 +205,12 @@ def _pinned(ratios: Ratios, strict: list[Expr], fixed: set[Symbol], argument: Ar
             if not ratios.is_absent(v) and rank([*units, v]) == known:
                 fixed.add(x := ratios.drivers.get(v, v))
                 units += [w for w in variables if ratios.drivers.get(w, w) == x and w not in units]
+        known = rank(units)
+        # A curve that bends meets its state's ratio only at the point.
+        for formula, w in ratios.curves.items():
+            if (y := ratios.drivers[w]) not in fixed and not ratios.is_absent(y) and rank([*units, w / y]) == known:
+                bends = Compare(partial(formula / y, y), "<")
+                units += [y] * argument.shows(argument.space.resting, bends, Effort.QUICK)
         known = rank(units)
         # A state that stays put has no net rate. If all its other terms move as one, they stay put too.
         for x in (x for x in ratios.states if x in fixed and not ratios.is_absent(x)):

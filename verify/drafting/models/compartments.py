@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from sympy import Expr, Mul, Rational, S, Symbol
+from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from verify.algebra.calculus import by_name, substitute, symbols_of
 from verify.algebra.numbers import approximate
@@ -142,6 +142,7 @@ class Compartments:
     def counters(self) -> list[Symbol]:
         """The states that no rate uses, and that only tally a flow or grow for ever beside a population with births."""
         used = {x for rate in self.rates.values() for x in symbols_of(rate)}
+        used |= {x for x, rate in self.rates.items() if not all(map(is_gain, Add.make_args(rate)))}
         terms = Counter(flow.term for flow in self.gains)
         tallies = {flow.state for flow in self.gains if terms[flow.term] > 1}
         return [x for x in self.rates if x not in used and (x in tallies or self.produced(()))]

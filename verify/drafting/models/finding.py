@@ -111,8 +111,9 @@ class Models:
     @property
     def _main(self) -> DraftModel:
         """The model that is the subject for longest."""
-        ends = [one.start for one in self._reigns[1:]] + [len(self.text.prose)]
-        spans = [(min(end, one.end) - one.start, one.model) for one, end in zip(self._reigns, ends, strict=True)]
+        lasting = [one for one in self._reigns if one.end == FOR_EVER]
+        ends = [one.start for one in lasting[1:]] + [len(self.text.prose)]
+        spans = [(end - one.start, one.model) for one, end in zip(lasting, ends, strict=False)]
         return max(self.all[:20], key=lambda model: sum(length for length, own in spans if own is model))
 
     def _return_to_full_model(self) -> None:

@@ -82,7 +82,11 @@ def _best(sketch: Sketch, edits: list[tuple[str, str]], below: int | None = None
         with suppress(NoModelError):
             parts = Compartments({**sketch.rates, Symbol(state): (rate := sketch.value(text))})
             slips = len(slips_in(parts)) + (not parts.infected)
-            kept = set(parts.infected) >= set(printed.infected) and parts.healthy >= printed.healthy
+            kept = (
+                set(parts.infected) >= set(printed.infected)
+                and printed.healthy.isdisjoint(parts.infected)
+                and len(parts.healthy) <= len(printed.healthy)
+            )
             if below is None or (slips < below and kept and all(flow.shape in shapes for flow in parts.flows)):
                 scored.append((2 * slips + _loose_ends(parts), (state, text), rate))
     least = min((score for score, _, _ in scored), default=None)
@@ -101,7 +105,7 @@ def _edits(sketch: Sketch, slip: Slip) -> Iterator[tuple[str, str]]:
             states = [node for node in leaves if node.text in sketch.equations or _is_stranger(node.text, sketch.rates)]
             changes = [(node.span, name_latex(x)) for x in (state, *sketch.equations) for node in states]
             changes += [(node.span, node.text.swapcase()) for node in leaves if len(node.text) == 1]
-            for node in [term, *(node for node in term.walk() if node.shape == "signed")]:
+            for node in [*(node for node in list(term.walk())[1:] if node.shape == "signed"), term]:
                 start, signed = node.span[0], node.shape == "signed"
                 changes.append(((start, start + signed), "+" if node.text == "-" and signed else "-"))
             changes += [] if states else [((term.span[1], term.span[1]), name_latex(state))]
@@ -204,8 +208,8 @@ def _misrouted(parts: Compartments) -> Iterator[Slip]:
 
 
 def _loose_ends(parts: Compartments) -> int:
-    """How many terms are left when all equations are added, and how many states are never left."""
+    """How many rates and gains are left when all equations are added, and how many states are never left."""
     total = Add(*(term for flow in parts.flows for term in Add.make_args(flow.term.expand(deep=False))))
     stuck = [x for x, rate in parts.rates.items() if x not in symbols_of(rate)]
     gained = [term for term in Add.make_args(total) if term is not S.Zero and is_gain(term)]
-    return len(Add.make_args(total)) + len(stuck) + len(gained)
+    return len(symbols_of(total) - parts.states) + len(stuck) + len(gained)

@@ -67,7 +67,7 @@ def _primes(rates: list[tuple[str, Statement]]) -> Rule:
     moving, constant = set[str](), set[str]()
     for i, (subject, one) in enumerate(rates):
         others = [(x, other) for x, other in rates[max(0, i - 12) : i + 12] if x != subject]
-        coupled = any(_has(one.sides[-1], x) or _has(other.sides[-1], subject) for x, other in others)
+        coupled = any(_has(one, x) or _has(other, subject) for x, other in others)
         near = any(abs(other.rank - one.rank) < 3 for _, other in others)
         (moving if "'" not in one.sides[0] or (coupled and near) else constant).add(name_of(subject) or "")
     constant |= {_stem(match) for _, one in rates for match in PRIMED.finditer(one.sides[-1])}
@@ -85,7 +85,8 @@ def _stem(primed: re.Match[str]) -> str:
     return name_of(primed[1] + f"_{subscript}" * bool(subscript)) or "?"
 
 
-def _has(tex: str, name: str) -> bool:
+def _has(equation: Statement, name: str) -> bool:
+    tex, name = (re.sub("[{}]", "", one) for one in (" ".join(equation.sides[1:]), name))
     return name in re.sub(r"\\[A-Za-z]+", " ", tex) or (name[0] == "\\" and name in tex)
 
 

@@ -279,7 +279,8 @@ def test_a_system_in_numbered_variables_is_the_same_model(found):
 
 def test_the_subject_follows_sections_and_references(found):
     closed = system(r"S' &= -\beta S I \label{c}", r"I' &= \beta S I - \gamma I")
-    text = rf"Before. \section{{A}} {SI} \section{{B}} {closed} Within. \section{{C}} After. For system \eqref{{c}} cited. {'Long. ' * 30}"
+    text = rf"Before. \section{{A}} {SI} \section{{B}} {closed} Within. \section{{C}} After. "
+    text += r"For system \eqref{c} cited."
     models = found(text)
     assert [at(models, x)[0].name[-1] for x in ("Before", "Within", "After", "cited")] == ["1", "2", "1", "2"]
     assert models.all[1].fixed == {"b": "0", "mu": "0"}

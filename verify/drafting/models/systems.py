@@ -234,25 +234,24 @@ def _continues(system: System, batch: list[Equation], glossary: Glossary) -> boo
     alone = len(batch) > 1 < len(system.equations) and linked <= {*states}
     if gap > 30 and all(map(is_total, system.equations)):
         return False
-    bases = {Name.of(x).base for x in states}
-    twinned = len(batch) > 1 == len(bases) and states[0][0].islower()  # adjoints, or x_1 to x_n
-    if (
-        (
-            twinned
-            and bases.isdisjoint(Name.of(x).base for x in system.equations)
-            and not system.mentions(states, glossary)
-        )
-        or phrases.AUXILIARY.search(between)
-        or (alone and phrases.ANOTHER.search(between))
-    ):
+    mentioned = system.mentions(states, glossary)
+    apart = (_is_numbered(states) and not mentioned) or (_is_numbered([*system.equations]) and linked <= {*states})
+    if (apart and states[0][0] != next(iter(system.equations))[0]) or phrases.AUXILIARY.search(between):
+        return False
+    if alone and phrases.ANOTHER.search(between):
         return False
     # The derivative of a Lyapunov function or of a total, which the text defines, is no further equation.
     entries = [one for one in glossary.candidates(states[0], new) if not one.is_number and len(batch) == 1]
     defined = any(abs(one.statement.offset - new.offset) < ADJACENT for one in entries)
-    if system.mentions(states, glossary):
+    if mentioned:
         return not (is_total(states[0]) and len(batch) == 1 and (entries or gap > 60))
     near = gap < (30 if defined or len(batch) == 1 else ADJACENT) or (gap < ADJACENT and len(system.equations) == 1)
     return near and "§" not in between and (bool(linked - {*states}) or len(re.findall(r"[A-Za-z]+", between)) < 2)
+
+
+def _is_numbered(states: list[str]) -> bool:
+    """As adjoints are, and x_1 to x_n."""
+    return len(states) > 1 == len({Name.of(x).base for x in states}) and states[0][0].islower()
 
 
 def _drop_followers(system: System, glossary: Glossary) -> None:

@@ -10,6 +10,7 @@ from verify.algebra.calculus import symbols_of
 from verify.algebra.checker import Proved
 from verify.algebra.conditions import Compare, mentioned
 from verify.algebra.decide import Effort, find_point
+from verify.claims.auditing import disagreement
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, holds, judge
 from verify.claims.ledger import Ledger
@@ -63,7 +64,7 @@ def _guessed(context: Context, others: Iterable[Context]) -> Result:
 
 
 def _misgiving(context: Context, result: Result) -> str | None:
-    for misgiving in (_free_total, _counters, _carriers, _other_convention, _starting_region):
+    for misgiving in (_free_total, _counters, _carriers, _other_convention, _starting_region, disagreement):
         with suppress(*FAULTS):
             if reason := misgiving(context, result):
                 return reason

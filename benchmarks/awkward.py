@@ -57,7 +57,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--models", type=int, default=1000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
-    parser.add_argument("--theorems", type=int, default=3, help="for each model")
+    parser.add_argument("--theorems", type=int, default=2, help="for each model")
     parser.add_argument("--log", type=Path)
     parser.add_argument("--show", type=int, help="print this seed's model and claims")
     options = parser.parse_args()

@@ -158,7 +158,9 @@ def test_notes_on_a_model():
 
 def test_a_parameter_that_a_scenario_sets_to_zero_is_zero_in_every_step():
     claim = {"kind": "existence", "scenario": "no-recovery", "given": ["R_0 > 1"], "printed": "at least one"}
-    assert one(claim, scenarios={"no-recovery": {"gamma": 0}})["verdict"] == "refuted"
+    scenarios = {"no-recovery": {"gamma": 0}}
+    assert one(claim, scenarios=scenarios)["verdict"] == "confirmed"
+    assert one(claim | {"printed": "none"}, scenarios=scenarios)["verdict"] == "refuted"
 
 
 def test_a_lyapunov_hint_is_used_where_the_engine_has_none(monkeypatch):

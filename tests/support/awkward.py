@@ -60,7 +60,17 @@ class Awkward:
 def generated(seed):
     """One to three awkward features, in a model of two to four states."""
     rng = Random(f"model {seed}")
-    kinds = ["demography", "demography", "incidence", "removal", "removal", "shares", "vaccination", "import", "vertical"]
+    kinds = [
+        "demography",
+        "demography",
+        "incidence",
+        "removal",
+        "removal",
+        "shares",
+        "vaccination",
+        "import",
+        "vertical",
+    ]
     chosen = set(rng.sample(kinds, rng.choice([1, 2, 2, 3])))
     demography, incidence = (
         rng.choice(list(table)[1:]) if kind in chosen else ""

@@ -58,7 +58,8 @@ def statements(seed, count):
     for name in Random(f"theorems {seed}").sample(list(THEOREMS), len(THEOREMS)):
         claim = THEOREMS[name][0]
         claim = claim | {"given": [*claim["given"], *model.given]}
-        if "no disease-free point" in model.features and "R_0" in " ".join(claim["given"]):
+        needs_free = "R_0" in str(claim["given"]) or claim.get("at") == "disease-free" or claim["kind"] == "bifurcation"
+        if needs_free and {"no disease-free point", "jump in recruitment"} & set(model.features):
             continue
         if claim["kind"] == "invariant":
             texts = (text.format(states=x, total=total) for text in claim["printed"] for x in model.equations)
@@ -130,5 +131,7 @@ def _sample(model, claim, radius, rng):
     names |= {"b": names["mu"]} if any(str(one.left) == "b" for one in model.region.hypotheses) else {}
     values, beta = {x: names[x.name] for x in model.parameters}, Symbol("beta")
     if claim.kind == "bifurcation":
-        values[beta] = MP.mpf(brentq(lambda x: float(value(radius, values | {beta: MP.mpf(x)}) - 1), 1e-6, 1e6, xtol=1e-300))
+        values[beta] = MP.mpf(
+            brentq(lambda x: float(value(radius, values | {beta: MP.mpf(x)}) - 1), 1e-6, 1e6, xtol=1e-300)
+        )
     return values

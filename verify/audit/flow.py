@@ -16,7 +16,7 @@ Array = Any
 State = Sequence[Number]
 STEP = MP.mpf(10) ** -30
 CLEAR = 1e-7  # of the Jacobian's size: a smaller real part has no sign
-STARTS = 12
+STARTS = 8
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class Flow:
 def _newton(residual: Any, start: Array) -> Array | None:
     """A root at which the steps die down. They do not on the way to zero or to infinity."""
     point = start
-    for _ in range(60):
+    for _ in range(40):
         here = residual(point)
         slopes = np.array([(residual(point + 1e-7 * unit) - here) / 1e-7 for unit in np.eye(len(point))]).T
         if not np.isfinite(slopes).all() or np.abs(point).max() > 16:

@@ -6,7 +6,10 @@ from hypothesis import assume, given, note
 from hypothesis import strategies as st
 from support.profile import quick
 
+from verify.documents.markup import tree as xml
+from verify.documents.markup.mathml import MathML
 from verify.errata.blocks import Math, flat
+from verify.errata.formats import _mathml
 from verify.errata.layout import display_lines
 from verify.errata.regression.code import Names
 from verify.errata.typesetting import read, write
@@ -51,8 +54,9 @@ def forms(tree):
     tex = to_latex(tree)
     yield to_plain(tree)  # the JSON, and formulas on the terminal
     yield flat((Math(tex),))  # prose on the terminal
-    yield f"${write(read(tex))}$"  # prose in Markdown, LaTeX and HTML
+    yield f"${write(read(tex))}$"  # prose in Markdown and LaTeX
     yield f"${' '.join(display_lines(tex))}$"
+    yield f"${MathML(xml.parse(_mathml(write(read(tex))).encode(), '')).tex}$"  # HTML
 
 
 def check(tree):
@@ -77,6 +81,17 @@ def test_any_formula(tree):
     check(tree)
 
 
+LONG = " + ".join(f"{k}*beta*(a - {k}*mu_h)" for k in range(2, 22))
+
+
+@pytest.mark.parametrize("shape", ["a - (L)/(d + L)*S", "1/(L)^2 - sqrt((L)^2/(1 + L)^2)", "((L)/(1 - (L)))^2/a"])
+def test_a_formula_that_is_broken_into_lines(shape):
+    tree = parse(shape.replace("L", LONG), SCOPE.vocabulary)
+    lines = display_lines(to_latex(tree))
+    assert len(lines) > 1
+    assert number(SCOPE.read(f"${' '.join(lines).replace('{}', '')}$")) == pytest.approx(number(SCOPE.evaluate(tree)))
+
+
 @pytest.mark.parametrize(
     ("text", "shown"),
     [
@@ -97,3 +112,8 @@ def test_the_terminal_keeps_the_grouping(text, shown):
 def test_a_formula_from_a_notebook_is_read():
     scope = Scope(None, sympy.symbols("B n"), sympy.symbols("S I"))
     assert scope.read("B S[t] (I[t] / n) Exp[-I[t]] Sqrt[n]") == scope.read("B*S*I/n*exp(-I)*sqrt(n)")
+
+
+def test_a_name_with_digits_is_read_back():
+    x = sympy.Symbol("k1_to_rec")
+    assert Scope(None, [x]).read(f"${to_latex(written(x**2))}$") == x**2

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from verify.errata.typesetting import ACCENTS, FUNCTIONS, RELATIONS, SIGNS, SPACES, TIMES, Atom, Atoms, read, write
 
+DIGITS = frozenset("0123456789.")
 LINE = 39.0  # widths are in ems
 INLINE = 15.0
 INDENT = 2.0
@@ -79,7 +80,7 @@ class _Breaker:
         lines, end = [], len(pieces)
         while end:
             start = best[end][1]
-            lines.append(pieces[start].lead * (start > 0) + " ".join(piece.tex for piece in pieces[start:end]))
+            lines.append(pieces[start].lead * (start > 0) + _joined(pieces[start:end]))
             end = start
         return lines[::-1]
 
@@ -149,6 +150,14 @@ class _Breaker:
         self.named += [(*names[place], Atom("="), *cell) for place, cell in cells.items() if cell != (Atom("0"),)]
         self.named.append((letter, *read(r"_{i,j} = 0 \text{ otherwise}")))
         return replace(atom, head=atom.head.replace("cases", "pmatrix"), rows=(((letter, *read("_{i,j}")),),))
+
+
+def _joined(pieces: list[_Piece]) -> str:
+    """The digits of a number stay together."""
+    text = pieces[0].tex
+    for before, piece in pairwise(pieces):
+        text += " " * (before.tex not in DIGITS or piece.tex[:1] not in DIGITS) + piece.tex
+    return text
 
 
 def _between(

@@ -145,6 +145,13 @@ def _core(atoms: Sequence[Atom], i: int, vocabulary: Vocabulary | None) -> Writt
         word = "".join(a.text for a in contents)
         known = vocabulary is None or word in vocabulary.bases or function_named(word, vocabulary)
         return Written(Name(word), end) if known or not (vocabulary and set(word) <= vocabulary.bases) else None
+    if (
+        atom.text in FONTS
+        and vocabulary
+        and len(contents) > 1
+        and (word := "".join(a.text for a in contents)) in vocabulary.bases
+    ):
+        return Written(Name(word), end)  # a declared word with digits in it
     if (inner := _whole(contents, vocabulary)) is None:
         return None
     name = inner.name

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from verify.claims.results import Report
+from verify.claims.results import Report, Verdict
 from verify.errata.appendices import appendices
 from verify.errata.blocks import Document, Figure, Paragraph, Part, line, paragraph, prose
 from verify.errata.corrections import Corrections
@@ -29,5 +29,7 @@ def erratum(report: Report, figures: Mapping[str, Figure], examples: Sequence[Fi
             parts.append(Part(title, (*lead, *entries), verdicts))
     is_cited = bool(cited.authors or cited.venue or cited.year or cited.doi)
     opening = (*[Paragraph(citation(report.paper))] * is_cited, Paragraph(provenance(report), aside=True))
+    totals = report.totals | {Verdict.CONFIRMED: len(corrections.confirmed)}
+    totals[Verdict.UNDECIDED] += sum(result.vacuous for result in report.results)  # they are listed with those
     heading = line("Errata for “" if report.findings else "Check of “", prose(report.paper.title), "”")
-    return Document(heading, opening, (*parts, *appendices(corrections, examples)), tuple(report.totals.items()))
+    return Document(heading, opening, (*parts, *appendices(corrections, examples)), tuple(totals.items()))

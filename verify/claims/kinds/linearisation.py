@@ -86,10 +86,12 @@ def _leading(expr: Expr, x: Symbol, context: Context) -> Expr | None:
         return _leading(substitute(expr, {one: substitute(one, {x: S.Zero}) for one in delays}), x, context)
     if expr.is_Mul and all(each := [_leading(factor, x, context) for factor in expr.args]):
         return Mul(*each)
-    if is_wide(expr) and expr.is_Add:
+    if expr.is_Add:
         degrees = [_degree(term, x) for term in expr.args]
-        if degrees.count(max(degrees)) == 1:
-            return _leading(expr.args[degrees.index(max(degrees))], x, context)
+        top = expr.args[degrees.index(max(degrees))]
+        is_monic = top in (x ** max(degrees), -(x ** max(degrees))) and expr.is_polynomial(x)
+        if degrees.count(max(degrees)) == 1 and (is_monic or is_wide(expr)):
+            return _leading(top, x, context)
     coefficients = polynomial_in(expr, x, context.analysis.model.region)
     return coefficients[0] if coefficients else None
 

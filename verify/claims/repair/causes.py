@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Expr
 
 from verify.algebra.checker import Refuted
-from verify.algebra.conditions import Compare, Obligation, all_of
+from verify.algebra.conditions import Compare, Obligation, all_of, mentioned
 from verify.algebra.decide import Effort, decide, proves
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS, KINDS, holds
@@ -46,6 +46,8 @@ class Causes:
         """
         self._catch_up(index)
         context, results = self.ledger.context(index), self.ledger.results
+        if self._is_about_a_criterion(context, result):
+            return (), False
         found = self._by_names(index, result)
         sound = bool(found)
         if not found and result.verdict == Verdict.REFUTED:
@@ -65,6 +67,14 @@ class Causes:
         right = self._corrected(wrong)
         survives = 0 < len(wrong) == len(right) and holds(self.ledger.correcting(right).context(index), Effort.QUICK)
         return tuple(results[j].id for j in wrong), bool(survives)
+
+    def _is_about_a_criterion(self, context: Context, result: Result) -> bool:
+        """A misquoted criterion, and a theorem that has it as its condition, are wrong whatever went before."""
+        claim, goals = result.claim, mentioned(*(obligation.goal for obligation in result.obligations))
+        if claim.kind == "relation" and claim.variables and goals and goals <= set(context.variables):
+            return not self.ledger.uses(self.position[claim.id])
+        steps = (one for one in self.ledger.results[-40:] if one.claim.step_of == claim.id)
+        return any(one.verdict == Verdict.REFUTED and one.claim.iff == claim.iff != [] for one in steps)
 
     def _corrected(self, wrong: Sequence[int]) -> dict[int, str | list[str]]:
         results = {j: self.ledger.results[j].as_read for j in wrong}
@@ -111,8 +121,6 @@ class Causes:
                 else []
             )
         right, claim = self._corrected(wrong), result.claim
-        if claim.iff and any(_is_misquoted_for(one, claim) for one in self.ledger.results[-40:]):
-            return []  # the condition is wrong whatever its names stand for
 
         def explains(chosen: Sequence[int]) -> bool:
             context = self.ledger.correcting({j: right[j] for j in chosen}).context(index)
@@ -196,10 +204,6 @@ def is_same_line(one: Claim, other: Claim) -> bool:
         and all(getattr(one, key) == getattr(other, key) for key in keys)
         and ((one.model != other.model and one.of == other.of) or (one.label is not None and one.of != other.of))
     )
-
-
-def _is_misquoted_for(step: Result, theorem: Claim) -> bool:
-    return step.verdict == Verdict.REFUTED and step.claim.step_of == theorem.id and step.claim.iff == theorem.iff
 
 
 def _fewest(causes: list[int], explains: Callable[[Sequence[int]], bool]) -> list[int]:

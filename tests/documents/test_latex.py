@@ -47,6 +47,7 @@ def rows(displays):
         ("a.md", "It costs $5 or $6.\n\n```math\nS' = -aSI \\\\\nI' = aSI\n```\n"),
         ("a.qmd", "$$\nS' = -aSI\nI' = aSI\n$$ {#eq-model}\n```{r}\nx = 1\n```"),
         ("a.md", "```\nS' = -aSI\nI' = aSI  # infection\n```"),
+        ("a.md", "$S' = -aSI$, (1a)\n\n$I' = aSI$ (1b)"),
         ("a.txt", "The model is\nS' = -a S I   (1)\nI' = aSI  (2)"),
     ],
 )
@@ -79,6 +80,11 @@ def test_layouts_give_the_same_rows(blocks, name, text):
 )
 def test_a_row_is_plain_latex(blocks, text, expected):
     assert rows(blocks(text, "a.md", Display)) == [expected]
+
+
+def test_subscripts_that_were_lost_in_pasting(blocks):
+    found = rows(blocks("dSh/dt = -βhShIh\ndIh/dt = βhShIh - μ1hIh", "a.txt", Display))
+    assert found[1] == r"\frac{dI_{h}}{dt}=\beta_{h}S_{h}I_{h}-\mu_{1h}I_{h}"
 
 
 def test_numbers_and_references_are_those_that_latex_prints(blocks):

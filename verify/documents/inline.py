@@ -20,7 +20,7 @@ PIECE = re.compile(
     re.DOTALL,
 )
 SHORT_WORDS = re.compile(
-    r"(?i)an?|a[mst]|be|by|do|et|al|eq|go|he|i[fnst]|my|no|o[fnr]|so|t[oh]|u[ps]|we|vs|st|nd|ii|iv|vi|ci|yr|km|ml|mg|kg"
+    r"(?i)an?|a[mst]|be|by|do|et|al|eq|go|he|i[fnst]|my|no|o[fnr]|so|t[oh]|u[ps]|we|vs|st|nd|(?-i:ii|iv|vi|ci)|yr|km|ml|mg|kg"
 )
 UNITS = re.compile(r"(?i)(day|week|month|year|yr|hour|person|people|individual|km|ml|kg)s?")
 BINARY = r"[-+=<>/*≤≥]|\\(?:[lg]eq?(?:slant)?|ne|approx|simeq|sim|in|times|cdot|pm)(?![A-Za-z])"

@@ -1,11 +1,13 @@
 """Equations as people paste them, in plain text or as LaTeX without dollars, and states whose names are words."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 from verify.notation.names import GREEK, LETTER_COMMANDS, segmentations
 
-NAME = r"[^\W\d_]\w*(?:_\{\w+\})?"
+NAME = r"[^\W\d_][\w\u0300-\u030c]*(?:_\{\w+\})?"
+LETTER = "|".join([*sorted(LETTER_COMMANDS, key=len, reverse=True), r"\D[\u0300-\u030c]?"])
 TIMED = r"(?: ?\( ?t ?\))?"
 SLASHED = rf"\(?d ?({NAME}){TIMED}\)? ?/ ?\(?d ?t\)?|d ?/ ?dt ?[(\[]?({NAME}){TIMED}[)\]]?"
 PLAIN_RATE = re.compile(rf"(?:{SLASHED}|({NAME})['′]{TIMED})\s*=")
@@ -49,12 +51,17 @@ class Names:
         lines = [found for line in text.split("\n") if (found := equation_in(line)) and "\\" not in found]
         self.states = {next(filter(None, match.groups())) for line in lines if (match := PLAIN_RATE.match(line))}
         self.defined = {match[1] for line in lines if (match := re.match(rf"({NAME})\s*=", line))}
-        self.starred = any(re.search(r"[\w)] ?[*·] ?[\w(]", line) for line in lines)
+        self.starred = any(re.search(r"[\w)] ?\* ?[\w(]", line) for line in lines)
         words = {*WORD_STATE.findall(text), *(state for state in self.states if re.fullmatch("[A-Z][a-z]+", state))}
-        self.words = _any_of(words)
+        # States such as Sh and Ih show that subscripts were lost in pasting.
+        lowered = Counter(state[1] for state in self.states if re.fullmatch("[A-Z][a-z]", state))
+        self.subscripts = "".join(sorted(letter for letter, count in lowered.items() if count > 1))
+        self.words = _any_of(word for word in words if len(word) > 2 or word[1] not in self.subscripts)
 
     def marked(self, tex: str) -> str:
         """A formula in LaTeX, with each word that names a state set as one name."""
+        if self.subscripts:
+            tex = re.sub(rf"(?<![A-Za-z\\{{])([A-Z])([{self.subscripts}])(?![a-z_}}])", r"\1_{\2}", tex)
         if self.words is None:
             return tex
         tex = re.sub(r"\{\s*(\(\s*t\s*\))\s*\}", r"\1", tex)
@@ -86,7 +93,7 @@ class Names:
                 out.append("^*" if following in ("", "=", "+", "/", ")", ",", "*", "}") else r" \cdot ")
             elif rate := re.fullmatch(SLASHED, piece):
                 opened, closed = (sum(map(piece.count, brackets)) for brackets in ("([", ")]"))
-                fraction = rf"\frac{{d{self._name(rate[1] or rate[2]).strip()}}}{{dt}}"
+                fraction = rf"\frac{{d{self._word(rate[1] or rate[2]).strip()}}}{{dt}}"
                 out.append("(" * (opened - closed) + fraction + ")" * (closed - opened))
             elif power := re.fullmatch(r"([\d.]+)[eE]([-+]?\d+)", piece):
                 out.append(rf"({power[1]} \times 10^{{{int(power[2])}}})")
@@ -97,6 +104,10 @@ class Names:
     def _word(self, word: str) -> str:
         if word in FUNCTIONS:
             return rf"\{word} "
+        if self.subscripts and "_" not in word:
+            factors = re.findall(rf"({LETTER})(\d*[{self.subscripts}]*)", word)
+            if any(low for _, low in factors) and (len(factors) == 1 or not self.starred or not word.isascii()):
+                return " ".join(self._name(f"{letter}_{low}") for letter, low in factors)
         known = self.states | self.defined
         if word in known or not word.isascii():
             return self._name(word) if word in known else word

@@ -9,6 +9,7 @@ from verify.documents.document import (
     Caption,
     Comment,
     Display,
+    Formula,
     Heading,
     Paragraph,
     Proof,
@@ -41,12 +42,13 @@ PROVED = re.compile(r"(?:[□■∎◻◼▪☐]|\\(?:black)?square\$|\\Box\$|Q\
 CONTINUES = re.compile(r"[a-z$•(\[,.;]|(?:\d{1,2}|[A-Z]|[IVX]+)[.)] |Case\b")
 GOES_ON = re.compile(r"(?:Then|If|When|Moreover|Further(?:more)?|Otherwise|In addition|Here|Also|The|For|Assume)\b")
 CAPTION = re.compile(rf"(?i:(table|fig)(?:ure|\.)?) ?((?>{NUMBER}))(?: ?[.:|–-](?!\d)|$| (?=[A-Z]))")
+ALONE = re.compile(r"[ .,;]*\((\d{1,2}(?:\.\d+)?[a-z]?)\)")
 LONGEST_STATEMENT = 4  # paragraphs before a proof that may still belong to the theorem
 
 
 def structured(blocks: Sequence[Block], headings: bool = False) -> tuple[Block, ...]:
     """The blocks, with what their words mark as such made theorems, proofs and captions, and headings if asked."""
-    flat = _with_captions([part for block in blocks for part in _cut_at_proof(block)])
+    flat = _with_captions([_as_display(part) for block in blocks for part in _cut_at_proof(block)])
     if headings and sum(isinstance(block, Heading) for block in flat) < 2:
         items = [_words(block).startswith("•") for block in flat]
         listed = [item and sum(items[max(0, k - 1) : k + 2]) > 1 for k, item in enumerate(items)]
@@ -97,6 +99,14 @@ def _cut_at_proof(block: Block) -> list[Block]:
                 )
                 return [Paragraph(joined(part), block.place) for part in (before, after)]
     return [block]
+
+
+def _as_display(block: Block) -> Block:
+    """A paragraph that is one equation and its number."""
+    match block:
+        case Paragraph((Formula() as formula, str(after))) if "=" in formula.tex and (number := ALONE.fullmatch(after)):
+            return Display((replace(formula, label=number[1]),))
+    return block
 
 
 def _opens(block: Block) -> bool:

@@ -108,7 +108,8 @@ class Scanner:
 
     def _taken(self) -> Spans:
         parts, place, self.spans, self.start = self.spans, self._place(self.start or 0), [], None
-        return prose.spans_of(parts if self.source.tex else prose.without_emphasis(parts), place)
+        spans = prose.spans_of(parts if self.source.tex else prose.without_emphasis(parts), place)
+        return tuple(one if isinstance(one, str) else replace(one, tex=self.names.marked(one.tex)) for one in spans)
 
     def _flush(self) -> None:
         if self.depth or self.open[-1].rows:
@@ -199,7 +200,7 @@ class Scanner:
         return end
 
     def _inline(self, tex: str, at: int) -> None:
-        if tidy := self.names.marked(inline(tex)):
+        if tidy := inline(tex):
             self._say(Formula(tidy, self._place(at + len(tex) - len(tex.lstrip()))), at)
 
     def _display(self, tex: str, start: int, end: int, environment: str) -> None:

@@ -7,7 +7,7 @@ Rational functions need none of that. Whatever is not one, or has no value, is l
 from functools import lru_cache
 from typing import Any
 
-from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, exp, log
+from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, log
 from sympy.core.basic import ordering_of_classes
 
 NO_VALUE = frozenset({S.NaN, S.ComplexInfinity, S.ImaginaryUnit, S.Infinity, S.NegativeInfinity})
@@ -68,7 +68,8 @@ def add(*terms: Expr) -> Expr:
 
 
 def multiply(*factors: Expr) -> Expr:
-    number, whole = S.One, None  # one factor that combines with nothing: an exponential
+    number = S.One
+    lone: dict[object, Expr] = {}  # the other factors, by what they would combine with
     powers: dict[Expr, tuple[Any, Expr | None]] = {}  # base: its exponent, and the only such factor
     pending = list(factors)
     for factor in pending:
@@ -83,20 +84,35 @@ def multiply(*factors: Expr) -> Expr:
             base, exponent = factor.args
             exponent = exponent.p if exponent.q == 1 else exponent
         if not (base.is_Symbol or isinstance(base, log) or (base.is_Add and not _is_number(base))):
-            if whole is not None or not isinstance(factor, exp):
+            if (kin := _kin(factor)) is None or kin in lone:
                 return S.Zero if _vanishes(factors) else Mul(*factors)
-            whole = factor
+            lone[kin] = factor
             continue
         known = powers.get(base)
         powers[base] = (exponent, factor) if known is None else (known[0] + exponent, None)
     if number is S.Zero:
         return Mul(*factors) if any(map(is_undefined, factors)) else S.Zero
     kept = [_raised(base, n) if factor is None else factor for base, (n, factor) in powers.items() if n != 0]
-    kept += [] if whole is None else [whole]
+    kept += lone.values()
     if len(kept) == 1 and kept[0].is_Add and number is not S.One:
         return add(*[multiply(number, term) for term in kept[0].args])
     kept.sort(key=_order)
     return _scaled(number, tuple(kept)) if kept else number
+
+
+@lru_cache(maxsize=1 << 12)
+def _kin(factor: Expr) -> object:
+    """What SymPy would merge a factor with, if it is no rational power of a symbol or a sum; None if it may change."""
+    base, exponent = factor.as_base_exp()
+    if (
+        not factor.args
+        or is_undefined(factor)
+        or ((base.is_Pow or base.is_number) and not exponent.is_Rational and base is not S.Exp1)
+    ):
+        return None
+    if base.is_Mul and exponent.is_Integer:
+        return None
+    return S.One if base.is_number and base is not S.Exp1 else (base, exponent.as_coeff_Mul()[1])
 
 
 def _vanishes(factors: tuple[Expr, ...]) -> bool:

@@ -101,6 +101,7 @@ class Evaluator:
     def __init__(self, point: Point, precision: int = 128) -> None:
         self.point, self.precision = point, precision
         self.known: dict[Expr, Number] = {}
+        self._seen: dict[int, tuple[Expr, Number]] = {}  # the same by identity, since SymPy hashes in Python
 
     def __call__(self, expr: Expr) -> Number:
         value = self.known.get(expr)
@@ -163,10 +164,11 @@ class Evaluator:
     def _arithmetic(self, expr: Expr) -> Number:
         """The rational operands first, which keeps a product with 0 exact."""
         join, exact = (mul, ONE) if expr.is_Mul else (add, NOUGHT)
-        known, enclosed = self.known, []
+        seen, enclosed = self._seen, []
         for arg in expr.args:
-            if (value := known.get(arg)) is None:
-                value = known[arg] = self._evaluate(arg)
+            if (entry := seen.get(id(arg))) is None:
+                entry = seen[id(arg)] = arg, self(arg)
+            value = entry[1]
             if type(value) is fmpq:
                 exact = join(exact, value)
             else:

@@ -75,7 +75,7 @@ class _Keyed:
         self.polynomial = polynomial
 
     def __hash__(self) -> int:
-        return hash((len(self.polynomial), self.polynomial.degrees()))
+        return hash((len(self.polynomial), tuple(map(int, self.polynomial.degrees()))))
 
     def __eq__(self, other: object) -> bool:
         return (

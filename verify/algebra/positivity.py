@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 from verify.algebra.charts import Constraint
 from verify.algebra.checker import Monomial, means_cover
@@ -139,22 +140,45 @@ def _shares(terms: dict[Monomial, int]) -> dict[tuple[Monomial, Monomial], Fract
     directions = np.random.RandomState(0).normal(size=(tops.shape[1], 200))
     if ((bottoms @ directions).max(axis=0) > (tops @ directions).max(axis=0) + 1e-9).any():
         return None
-    from scipy.optimize import linprog
-    from scipy.sparse import coo_array
-
     b, a = np.nonzero(fits)
-    pairs, columns = [(above[i], below[j]) for i, j in zip(a, b, strict=True)], np.arange(len(a))
-    spent = coo_array(
-        (np.repeat([1, -1], len(a)), (np.r_[a, len(above) + b], np.r_[columns, columns])), (len(terms), len(a))
-    )
-    offsets = tops[a] - bottoms[b]
-    column, k = np.nonzero(offsets)
-    drift = coo_array((offsets[column, k], (b[column] * tops.shape[1] + k, column)), (bottoms.size, len(a)))
+    # A column for each share: what it takes from one term, gives to the other, and adds to that one's mean exponents.
+    drifts = tops[a] - bottoms[b]
+    entries = np.column_stack([np.ones(len(a)), -np.ones(len(a)), drifts])
+    rows = np.column_stack([a, len(above) + b, len(terms) + b[:, None] * tops.shape[1] + np.arange(tops.shape[1])])
     most = [float(terms[monomial]) for monomial in (*above, *below)]
-    result = linprog(np.ones(len(a)), spent, most, drift, np.zeros(bottoms.size), method="highs-ds")
-    if not result.success:
+    shares = _least(entries, rows, [-np.inf] * len(most) + [0] * bottoms.size, most + [0] * bottoms.size)
+    if shares is None:
         return None
-    return {pair: Fraction(x).limit_denominator(10_000) for pair, x in zip(pairs, result.x, strict=True) if x > 1e-9}
+    return {
+        (above[i], below[j]): Fraction(x).limit_denominator(10_000)
+        for i, j, x in zip(a, b, shares, strict=True)
+        if x > 1e-9
+    }
+
+
+def _least(entries: Any, rows: Any, lower: list[float], upper: list[float]) -> list[float] | None:
+    """The non-negative x of least sum with lower <= Ax <= upper. Column j of A has entries[j] in rows[j]."""
+    import highspy  # SciPy's wrapper of it takes half a second to import
+    import numpy as np
+
+    used, count, programme = entries != 0, len(entries), highspy.HighsLp()
+    programme.num_col_, programme.num_row_ = count, len(lower)
+    programme.col_cost_, programme.col_lower_, programme.col_upper_ = (
+        np.ones(count),
+        np.zeros(count),
+        np.full(count, np.inf),
+    )
+    programme.row_lower_, programme.row_upper_ = np.array(lower, float), np.array(upper, float)
+    matrix = programme.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = np.r_[0, used.sum(axis=1).cumsum()], rows[used], entries[used]
+    solver = highspy.Highs()
+    for option, value in (("output_flag", False), ("threads", 1), ("solver", "simplex")):
+        solver.setOptionValue(option, value)
+    solver.passModel(programme)
+    solver.run()
+    return (
+        list(solver.getSolution().col_value) if solver.getModelStatus() == highspy.HighsModelStatus.kOptimal else None
+    )
 
 
 def contradiction_by_squares(ring: Ring, constraints: list[Constraint]) -> bool:
@@ -178,7 +202,7 @@ def contradiction_by_squares(ring: Ring, constraints: list[Constraint]) -> bool:
                 c, b, a = ring.coefficients(polynomial, k)
                 if (leading := ring.polynomial_signs(a)) in (POSITIVE, flipped(POSITIVE)):
                     budget -= 1
-                    rest = of_product(ring.factor(4 * a * c - b * b, 600), depth + 1)
+                    rest = of_product(ring.factor(4 * a * c - b * b, 300), depth + 1)
                     best = best if -1 in rest else leading | (rest & ZERO)
         return best
 

@@ -7,11 +7,14 @@ from sympy import Expr, Symbol
 from verify.algebra.calculus import parts, substitute
 from verify.algebra.conditions import Condition, Domain, Obligation, mentioned, sides, substituted
 from verify.algebra.numbers import Point
+from verify.algebra.ring import is_rational
 
 
 def without_powers(obligation: Obligation) -> tuple[Obligation, dict[Symbol, Symbol]] | None:
     """An equivalent obligation in which x stands for x^a, and the exponent of each such x."""
     region = obligation.region
+    if all(map(is_rational, sides(*region.hypotheses))):
+        return None
     powers: dict[Expr, Expr] = {}
     exponents: dict[Symbol, set[Symbol]] = {}
     for part in parts(*sides(obligation.goal, *region.hypotheses)):
@@ -22,7 +25,12 @@ def without_powers(obligation: Obligation) -> tuple[Obligation, dict[Symbol, Sym
                 exponents.setdefault(part.base, set()).add(exponent)
     if not powers:
         return None
-    bare = mentioned(*(substituted(h, {p: Symbol(str(p)) for p in powers}) for h in region.hypotheses))
+    bare = mentioned(
+        *(
+            substituted(h, {p: Symbol(f"power_{k}", finite=True) for k, p in enumerate(powers)})
+            for h in region.hypotheses
+        )
+    )
     raised = mentioned(*region.hypotheses) - bare - set().union(*exponents.values())
     traded = {
         x: min(own, key=str)

@@ -250,8 +250,8 @@ def _normal(expr: Expr, region: Region) -> Expr:
     return ring.expr(ring.refined(ring.convert(expr)))
 
 
-def polynomial_in(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
-    """The coefficients of a polynomial in x, highest power first; None if the expression is none."""
+def polynomial_in(expr: Expr, x: Symbol, region: Region, first: int | None = None) -> list[Expr] | None:
+    """The coefficients of a polynomial in x, highest power first, or so many of them; None if it is no polynomial."""
     ring = Ring([expr, x], region)
     value, k = ring.refined(ring.convert(expr)), ring.place(x)
     degrees = {j: ring.factors[j].degrees() for j in value.powers}
@@ -262,7 +262,7 @@ def polynomial_in(expr: Expr, x: Symbol, region: Region) -> list[Expr] | None:
         return None
     varying = Factored(fmpq(1), {j: power for j, power in value.powers.items() if degrees[j][k]})
     scale = value * varying**-1
-    return [ring.expr(scale * ring.factor(c)) for c in reversed(ring.coefficients(ring.expand(varying), k))]
+    return [ring.expr(scale * ring.factor(c)) for c in ring.coefficients(ring.expand(varying), k)[::-1][:first]]
 
 
 def tidy(expr: Expr, region: Region) -> Expr:

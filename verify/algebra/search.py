@@ -7,7 +7,7 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from sympy import Add, Expr, Mul, Pow, Rational, S, Symbol, exp, log
+from sympy import Abs, Add, Expr, Mul, Pow, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import parts
 from verify.algebra.charts import Chart, Constraint
@@ -16,7 +16,7 @@ from verify.algebra.polynomials import Polynomial
 from verify.algebra.ring import Ring
 
 Array = Any
-BINARY, UNARY = {Add: np.add, Mul: np.multiply, Pow: np.power}, {exp: np.exp, log: np.log}
+BINARY, UNARY = {Add: np.add, Mul: np.multiply, Pow: np.power}, {exp: np.exp, log: np.log, Abs: np.abs}
 POPULATION, GENERATIONS = 96, 120
 SPREADS = (2.0, 5.0, 9.0)  # of the natural logarithms; one run for each
 WORK = 400_000_000  # terms times points

@@ -126,12 +126,13 @@ def _likely(
     """The norms that work at the samples, each with a positive function that divides it."""
     import numpy as np
 
-    known: dict[Expr, Any] = {}
+    from verify.algebra.search import floats
+
+    known = {x: np.array([approximate(point[x], {}) for point in found]) for x in found[0]}
 
     def value(expr: Expr) -> Any:
-        if expr not in known:
-            known[expr] = np.array([approximate(expr, point) for point in found])
-        return known[expr]
+        with np.errstate(all="ignore"):
+            return floats(expr, known) + np.zeros(len(found))
 
     entries = [[value(entry) for entry in row] for row in compound]
     scales = [S.One, *depths, *states, *(1 / x for x in states)]

@@ -7,8 +7,7 @@ import pytest
 
 from verify.claims.checking import check_paper
 from verify.claims.results import Result
-from verify.drafting.loading import load
-from verify.drafting.manuscript import draft
+from verify.drafting.loading import draft, load
 from verify.papers.files import InputError
 
 MANUSCRIPTS = Path(__file__).parents[1] / "manuscripts"

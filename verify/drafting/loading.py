@@ -3,27 +3,31 @@
 from dataclasses import replace
 from pathlib import Path
 
+from verify.documents.reading import SUFFIXES, is_document, read
 from verify.papers.files import InputError, read_text
 from verify.papers.loading import read_paper
 from verify.papers.paper import Paper
 
-MANUSCRIPTS = (".tex", ".md", ".markdown", ".rmd", ".qmd", ".txt", ".rnw")
 SBML = (".xml", ".sbml")
 
 
 def draft(path: Path) -> str:
-    """The paper file that a manuscript or an SBML model suggests."""
-    if path.suffix.lower() in SBML:
+    """The paper file that a document or an SBML model suggests."""
+    # Imported here, since a paper file needs neither, and NumPy is slow to load.
+    if path.suffix.lower() in SBML and not is_document(path):
         from verify.drafting import sbml
 
         return sbml.draft(path)
-    from verify.drafting import manuscript
+    from verify.drafting.draft import paper_file
 
-    return manuscript.draft(path)
+    try:
+        return paper_file(read(path))
+    except RecursionError:
+        raise InputError("a formula or a macro is nested too deep to be read; simplify it", str(path)) from None
 
 
 def load(path: Path) -> Paper:
-    if path.suffix.lower() not in (*MANUSCRIPTS, *SBML):
+    if path.suffix.lower() not in (*SUFFIXES, *SBML):
         return read_paper(read_text(path), str(path))
     text = draft(path)
     try:

@@ -11,11 +11,11 @@ from sympy import Expr, Symbol
 from verify.algebra.calculus import parts, substitute, symbols_of
 from verify.algebra.polynomials import TooLargeError
 from verify.claims.deriving.conventions import for_threshold
-from verify.drafting.manuscript.writing import comment, model_tables, table
 from verify.drafting.models.compartments import Compartments
 from verify.drafting.sbml.equations import Equations
 from verify.drafting.sbml.formulas import number
 from verify.drafting.sbml.opening import RefusedError, Remark, faults, opened
+from verify.drafting.writing import comment, model_tables, table
 from verify.dynamics.model import Model, UndeterminedError
 from verify.notation.operators import ShapeError, scalar
 from verify.notation.printing import to_plain

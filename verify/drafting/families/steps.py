@@ -1,0 +1,65 @@
+"""What no other family takes: the steps of a chain, each against the one before, and the signs of named quantities."""
+
+from sympy import Expr
+
+from verify.drafting.evidence.reader import Reader
+from verify.drafting.evidence.reading import Reading
+from verify.drafting.evidence.sample import ANYWHERE
+from verify.drafting.families.wording import conditions_of
+from verify.drafting.text.statements import NUMBER, Statement, head_of
+
+SIGNS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
+
+
+def read(reader: Reader, statement: Statement) -> list[Reading]:
+    found = []
+    for side, relation in enumerate(statement.relations, 1):
+        left, right = statement.sides[side - 1 : side + 1]
+        if relation == "=" and not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right)):
+            found += _step(reader, statement, side)
+        elif relation in SIGNS and right == "0" and side == len(statement.relations):
+            found += _sign(reader, statement, side)
+    return found
+
+
+def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
+    options = []
+    for point in (ANYWHERE, *reader.points(statement)[:1]):
+        left, right = (reader.read(tex, statement, point) for tex in statement.sides[side - 1 : side + 1])
+        if not (left and right and isinstance(left.value, Expr) and isinstance(right.value, Expr)):
+            return []
+        if left.names.unknown != right.names.unknown or not left.symbols:
+            return []
+        if left.tree != right.tree and not reader.is_emptied(left, point) and not reader.is_emptied(right, point):
+            test, subject = reader.equal(left.value, right.value, point), "equal to the expression before it"
+            options.append(
+                reader.reading("formula", [right, left], statement, subject, test, point, side, of=left.text)
+            )
+            options[-1].topic = "step"
+            options[-1].likeness = options[-1].likeness or reader.overlap(left.symbols, right.symbols)
+    if not options:
+        return []
+    best = next((one for one in options if one.holds), options[0])
+    if best.holds:
+        return [best]
+    # An equation between two expressions is mostly one to be solved; a chain from a name is a calculation.
+    is_calculation = side > 1 or (best.names.sources and not best.names.coordinates)
+    best.doubted(True, "the two sides are meant to be equal for all values").guessed(
+        best.likeness < 0.75 or side == 1 or best.names.unknown, "it may be an equation to be solved"
+    )
+    return [best] * bool(is_calculation)
+
+
+def _sign(reader: Reader, statement: Statement, side: int) -> list[Reading]:
+    """Such as a condition of Routh and Hurwitz. It is tried under the hypothesis of the theorem before it."""
+    point, tex = reader.points(statement)[0], statement.sides[side - 1]
+    term = reader.read(f"{tex} {SIGNS[statement.relations[-1]]} 0", statement, point)
+    if not term or term.names.unknown or not (term.names.sources or side > 1) or reader.text.theorem(statement.offset):
+        return []
+    if len(term.text) > 600 or len(term.symbols) < 2 or not reader.recent(statement, "charpoly", "coefficient"):
+        return []
+    theorem = next((t for t in reader.text.theorems[::-1] if t.end <= statement.offset), None)
+    given = conditions_of(reader, theorem)[:1] if theorem and reader.text.proof(statement.offset) else []
+    subject, keys = "a condition that is met", {"given": [one.text for one in given]}
+    reading = reader.reading("relation", [term, *given], statement, subject, None, point, side - 1, **keys)
+    return [reading.guessed(True, "its hypotheses may stand in the prose")]

@@ -30,7 +30,7 @@ def test_a_paper_file_comes_on_standard_input(encoding):
     assert done.exit_code == 1 and done.stdout.startswith("<stdin>:18: refuted")
 
 
-@pytest.mark.parametrize("text", [LATEX], ids=["LaTeX"])
+@pytest.mark.parametrize("text", [PASTED, LATEX], ids=["plain", "LaTeX"])
 def test_equations_come_on_standard_input(text):
     assert "R_0 = b*L/(g*m)" in piped(text, "derive").stdout
 

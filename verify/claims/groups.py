@@ -22,7 +22,10 @@ def for_general_size(paper: Paper, index: int, result: Result) -> Result:
     own, ledger, tried = {one.id for one in paper.claims}, Ledger(paper.larger, ()), list(SIZES)
     family = claim.id.partition("[")[0]
     is_last = all(later.id.partition("[")[0] != family for later in paper.claims[index + 1 : index + 2])
-    for k, other in enumerate(paper.larger.claims):
+    name = paper.model_of(claim).name
+    if paper.larger.models[name].states == paper.models[name].states:
+        tried = tried[:1]  # the file has written out its families for two groups
+    for k, other in enumerate(paper.larger.claims if tried[1:] else ()):
         if other.id == claim.id or (is_last and other.id not in own and other.id.partition("[")[0] == family):
             found = fairly_judged(ledger, k)
             if found.verdict == Verdict.REFUTED:

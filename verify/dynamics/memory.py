@@ -32,6 +32,7 @@ from verify.algebra.conditions import (
 from verify.algebra.decide import Effort, decide
 from verify.algebra.matrices import Rows
 from verify.algebra.numbers import Evaluator, Point
+from verify.algebra.powers import without_powers
 from verify.algebra.sampling import completed, samples
 from verify.algebra.signs import signs_of
 from verify.dynamics.argument import Argument, Conclusion, Theorem, undecided
@@ -170,7 +171,9 @@ def _stable(system: Linearisation, effort: Effort) -> Conclusion:
             whatever = "every delay" if system.model.extras.lags else "every order"
             reason = f"this equilibrium is unstable: its linearisation has a growing solution, for {whatever}"
             return Conclusion(outcome, reason, (), (obligation,))
-    for point in _points(system, effort) if effort > Effort.QUICK else ():
+    for point in (
+        (_oscillating if system.model.extras.orders else _points)(system, effort) if effort > Effort.QUICK else ()
+    ):
         if root := _unstable_root(system, point):
             return Conclusion(Refuted(point, "a root enclosed by Rouché's theorem"), root)
     if effort > Effort.QUICK and (proof := _proof_of_stability(system, system.region, Effort.PROOF)):
@@ -233,15 +236,23 @@ def _points(system: Linearisation, effort: Effort, tries: int = TRIES) -> Iterat
         for free in samples(chart, symbols, tries if effort == Effort.FULL else tries // 4):
             if (point := completed(chart, free, symbols)) and lies_in(region, Evaluator(point)):
                 yield point
-    if (orders := model.extras.orders) and tries == TRIES:
-        # Complex roots are unstable at order 1 in a wider sector, so that is where the search starts.
-        unstable = Obligation(region, all_of(Compare(margin, ">=") for margin in system.hurwitz.margins))
-        if isinstance(outcome := decide(unstable, effort), Refuted):
-            for order in (Rational(9, 10), Rational(99, 100), Rational(999, 1000), S.One, None):
-                point = dict.fromkeys(symbols, S.One) | dict(outcome.point)
-                point |= {orders[0]: order} if order and orders[0].is_Symbol else {}
-                if lies_in(region, Evaluator(point)):
-                    yield point
+
+
+def _oscillating(system: Linearisation, effort: Effort) -> Iterator[Point]:
+    """Points that are unstable at order 1, at ever higher orders, for which the unstable sector is ever wider."""
+    order, region = system.model.extras.orders[0], system.region
+    calm = all_of(Compare(margin, ">=") for margin in system.hurwitz.margins)
+    if isinstance(first := decide(Obligation(region, calm), effort), Refuted):
+        if without_powers(Obligation(region, calm)) is None:
+            yield from _points(system, effort)
+        for value in (Rational(9, 10), Rational(99, 100), Rational(999, 1000), S.One) if order.is_Symbol else ():
+            found = decide(Obligation(region.where(Compare(order, "=", value)), calm), effort)
+            yield from (
+                [dict.fromkeys(system.model.parameters, S.One) | dict(found.point)]
+                if isinstance(found, Refuted)
+                else []
+            )
+        yield dict.fromkeys(system.model.parameters, S.One) | dict(first.point)
 
 
 def _unstable_root(system: Linearisation, point: Point) -> str | None:

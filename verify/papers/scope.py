@@ -272,6 +272,8 @@ class Scope(Meaning):
         states = by_name(x for x in used if x.name in self.vocabulary.states)
         if not states or not (used.isdisjoint(self.usage.lags) and symbols_of(delay).isdisjoint(states)):
             raise ShapeError("only a state can be delayed, and only once, by a constant time")
+        if delay == 0:
+            return value
         if evident_signs(delay, Region()) != POSITIVE:
             raise ShapeError("a delay must be positive")
         return substitute(scalar(value), {x: self._lagged(x, delay) for x in states})

@@ -22,6 +22,7 @@ MACROS = {r"\mh": r"\mu_h", r"\mv": r"\mu_{v}", r"\g": r"\gamma"}
         ("x &= a b % c - d\n \\\\ &- c d", "a b - c d", "a b + c d", "x &= a b % c - d\n \\\\ &+ c d"),
         (r"x = \D{a b}{k}", r"\frac{a b}{k}", r"\frac{a b}{k^2}", r"x = \D{a b}{k^2}"),
         (r"x = \g(1+b)", r"\gamma(1+b)", r"\gamma c (1+b)", r"x = \g c(1+b)"),
+        ("a &\n  k_1 \\\\", r"a & k_1", r"a & -k_{2}", "a &\n  -k_2 \\\\"),
         ("$x = βS - k$", r"\beta S - k", r"\beta S I - k", "$x = βS I - k$"),
     ],
 )

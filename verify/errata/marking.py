@@ -21,12 +21,14 @@ Box = tuple[float, float, float, float]
 COLOURS = {
     "Finding": (255, 160, 150),
     "Query": (255, 225, 110),
+    "Not decided": (215, 215, 215),
     "Confirmed": (180, 232, 185),
     "Summary": (200, 215, 245),
 }
 LEGEND = (
-    "Red marks a finding, yellow a query and green a confirmed statement. What has no mark was not checked or not "
-    "decided. The formulas were read from these pages by a program: each note gives its reading."
+    "Red marks a finding, yellow a query, green a confirmed statement and grey one that is confirmed only in part. "
+    "What has no mark was not checked or not decided. "
+    "The formulas were read from these pages by a program: each note gives its reading."
 )
 ICON = 16  # points
 LONGEST_NOTE = 6000
@@ -46,7 +48,7 @@ def marked_copy(report: Report, erratum: Document) -> bytes:
     marks = dict(_marks(report, erratum))
     with opened(path) as pdf:
         for number in range(1, len(pdf) + 1):
-            own = [result for result in report.results if result.id in marks and _page_of(result, len(pdf)) == number]
+            own = [result for result in report.results if _page_of(result, len(pdf)) == number]
             if not own and number > 1:
                 continue
             page, boxes = pdf[number - 1], dict[Box | None, list[Mark]]()
@@ -58,9 +60,11 @@ def marked_copy(report: Report, erratum: Document) -> bytes:
             for box, alike in boxes.items():
                 alike.sort(key=lambda mark: list(COLOURS).index(mark.kind))
                 mark = Mark(alike[0].kind, "\n\n".join(dict.fromkeys(one.note for one in alike)))
+                if all(one.kind == "Not decided" for one in alike):
+                    continue
                 if box:
                     _annotate(page, box, mark, highlight=True)
-                if not box or mark.kind != "Confirmed":
+                if not box or mark.kind in ("Finding", "Query"):
                     _note(page, tops, box[1] if box else 0, mark)
         stream = io.BytesIO()
         pdf.save(stream)
@@ -89,7 +93,7 @@ def _marks(report: Report, erratum: Document) -> Iterator[tuple[str, Mark]]:
             formulas = [flat((Math(tex(tree)),)) for tree in result.trees if tree and not result.claim.is_theorem]
             kind, lines = "Confirmed", [f"Confirmed. {title}", said, *(f"Read as: {one}" for one in formulas[:1])]
         else:
-            continue
+            kind, lines = "Not decided", [f"Not decided. {title}", said]
         yield result.id, Mark(kind, "\n".join(filter(None, lines))[:LONGEST_NOTE])
 
 

@@ -14,6 +14,7 @@ TOKEN = re.compile(
 )
 LAYOUT = re.compile(rf"{DROPPED.pattern}|&|\\(?:q?quad|nonumber|notag)")
 SAME = {r"\dfrac": r"\frac", r"\tfrac": r"\frac", r"\leq": r"\le", r"\geq": r"\ge", r"\ast": "*"}
+BRACED_SCRIPT = r"([_^])\{([\w*])\}"
 MAX_LINES = 60
 
 
@@ -36,6 +37,8 @@ def ways_to_edit(source: str, start: int, old: str, new: str, macros: Mapping[st
 
     They rest on a likeness of tokens, so whoever uses one must read the result again.
     """
+    if not re.search(BRACED_SCRIPT, source[start : start + 2 * len(old) + 200]):
+        old, new = (re.sub(BRACED_SCRIPT + "(?![A-Za-z0-9])", r"\1\2", tex) for tex in (old, new))
     before, after = _atoms(old, {}), _atoms(new, {})
     atoms, where = _located(source, start, before, macros)
     if len(where) < 0.6 * len(before) or not where:
@@ -138,16 +141,18 @@ def _sparing(
             continue
         gone = [where.get(k) for k in range(i, end)]
         words = tex[new[j].start : new[stop - 1].end] if stop > j else ""
+        space = tex[new[j - 1].end : new[j].start] if j and stop > j else ""
+        begins = "&" in space or "\\\\" in space  # a cell of a matrix
+        space = " " * bool(space)
         if any(at is None and old[k].token not in "{}" for k, at in enumerate(gone, i)):
             return []
         if found := [at for at in gone if at is not None]:
             texts |= {**dict.fromkeys(found, ""), found[0]: words}
-        elif i - 1 in where:
-            space = tex[new[j - 1].end : new[j].start] if j and stop > j else ""
+        elif i - 1 in where and not (begins and end in where):
             at = where[i - 1]
             texts[at] = _glued(texts.get(at, _own(source, atoms, at)), space + words)
         elif end in where:
-            space = tex[new[stop - 1].end : new[stop].start] if j < stop < len(new) else ""
+            space = " " * (j < stop < len(new) and new[stop - 1].end < new[stop].start)
             texts[where[end]] = _glued(words + space, _own(source, atoms, where[end]))
         else:
             return []

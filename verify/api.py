@@ -48,7 +48,7 @@ class Model:
         self.infected: tuple[Symbol, ...] = tuple(map(self._given, self._model.infected))
 
     def _given(self, value: Value) -> Basic:
-        return _sympy(value).xreplace(self._own)
+        return _sympy(value).xreplace(self._own) if self._own else _sympy(value)
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r} in {', '.join(map(str, self.equations))}>"

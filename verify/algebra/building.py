@@ -7,6 +7,7 @@ Rational functions need none of that. Whatever is not one, or has no value, is l
 from functools import lru_cache
 from typing import Any
 
+import sympy.tensor.tensor  # noqa: F401  # or SymPy imports it at its first sum, in each worker anew
 from sympy import Add, Basic, Expr, Integer, Mul, Pow, Rational, S, log
 from sympy.core.basic import ordering_of_classes
 
@@ -143,6 +144,14 @@ def power(base: Expr, exponent: int) -> Expr:
 
 def minus(expr: Expr) -> Expr:
     return multiply(S.NegativeOne, expr)
+
+
+def has_minus(expr: Expr) -> bool:
+    """Whether a term is written with a minus sign."""
+    if expr.is_Add:
+        return bool(expr.could_extract_minus_sign())
+    first = expr.args[0] if expr.is_Mul else expr
+    return bool(first.is_Rational and first.p < 0)
 
 
 def subtract(left: Expr, right: Expr) -> Expr:

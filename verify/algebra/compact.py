@@ -6,6 +6,7 @@ from functools import lru_cache, partial
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol
 
+from verify.algebra.building import add, has_minus, multiply
 from verify.algebra.calculus import KINKED, by_name, multiplied, parts, radical, size, substitute, symbols_of
 from verify.algebra.charts import solvable
 from verify.algebra.conditions import ANY_SIGN, POSITIVE, ZERO, Compare, Region, mentioned
@@ -19,6 +20,7 @@ MAX_TERMS = 120
 LARGEST = 5_000  # nodes, written out
 
 
+@lru_cache(maxsize=1 << 14)
 def length(expr: Expr) -> int:
     """About how many symbols and signs it takes to write."""
     if not expr.args:
@@ -83,9 +85,7 @@ def _upright(expr: Expr) -> Expr:
         shares = [factor for factor in product.args if factor.is_Add and _is_complement(factor)]
         shares = shares[:1] if len(shares) > 1 or product.as_coeff_Mul()[0].is_negative else []
         for base, power in (factor.as_base_exp() for factor in product.args):
-            if base in shares or (
-                base.is_Add and power.is_Integer and all(term.could_extract_minus_sign() for term in base.args)
-            ):
+            if base in shares or (base.is_Add and power.is_Integer and all(map(has_minus, base.args))):
                 others = (factor for factor in product.args if factor.as_base_exp()[0] != base)
                 turned[product] = Mul(S.NegativeOne**power, (-base) ** power, *others)
     result = substitute(expr, turned)
@@ -126,7 +126,10 @@ def _around_fractions(expr: Expr, region: Region) -> Expr:
     names = {term: Symbol(f"fraction_{k}", finite=True) for k, term in enumerate(terms)}
     if not names:
         return expr
-    veiled = substitute(expr, {sign * term: sign * name for term, name in names.items() for sign in (1, -1)})
+    veiled = substitute(
+        expr,
+        {multiply(sign, term): multiply(sign, name) for term, name in names.items() for sign in (S.One, S.NegativeOne)},
+    )
     return substitute(_regrouped(veiled, region), {name: term for term, name in names.items()})
 
 
@@ -189,9 +192,11 @@ def _product(ring: Ring, value: Factored) -> Expr:
 
 def _is_complement(factor: Expr) -> bool:
     """Whether it is like p - 1, which a person writes as 1 - p. R_0 - 1 stays as it is."""
-    number, rest = factor.as_coeff_Add()
-    plain = all(not term.could_extract_minus_sign() for term in Add.make_args(rest))
-    return number == -1 and plain and not any(x.name.startswith(("R", "calR")) for x in symbols_of(rest))
+    if factor.args[0] is not S.NegativeOne:
+        return False
+    rest = factor.as_coeff_Add()[1]
+    plain = not any(map(has_minus, Add.make_args(rest)))
+    return plain and not any(x.name.startswith(("R", "calR")) for x in symbols_of(rest))
 
 
 def _sum(ring: Ring, polynomial: Polynomial) -> Expr:
@@ -212,7 +217,7 @@ def _sum(ring: Ring, polynomial: Polynomial) -> Expr:
         if degree
     ]
     best = min(splits, key=cost)
-    return min(ring.polynomial_expr(polynomial), Add(*(_product(ring, piece) for piece in best)), key=length)
+    return min(ring.polynomial_expr(polynomial), add(*(_product(ring, piece) for piece in best)), key=length)
 
 
 def _symbol_count(polynomial: Polynomial) -> int:

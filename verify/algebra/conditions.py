@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cache, cached_property
+from typing import TypeVar
 
 import sympy
 from sympy import Expr, S, Symbol
@@ -11,6 +12,7 @@ from sympy import Expr, S, Symbol
 from verify.algebra.building import subtract
 from verify.algebra.calculus import by_name, parts, size, substitute, symbols_of
 
+T = TypeVar("T")
 Signs = frozenset[int]
 POSITIVE, NEGATIVE, ZERO = frozenset({1}), frozenset({-1}), frozenset({0})
 NON_NEGATIVE, NON_POSITIVE, NON_ZERO = POSITIVE | ZERO, NEGATIVE | ZERO, POSITIVE | NEGATIVE
@@ -24,6 +26,25 @@ def flipped(signs: Signs) -> Signs:
     return frozenset(-sign for sign in signs)
 
 
+def remembers_hash(kind: type[T]) -> type[T]:
+    """For a frozen dataclass that keys many tables. A hash holds for one process only, so it is not pickled."""
+    computed = kind.__hash__
+
+    def remembered(self: T) -> int:
+        known: int | None = self.__dict__.get("_hash")
+        if known is None:
+            known = self.__dict__["_hash"] = computed(self)
+        return known
+
+    def state(self: T) -> dict[str, object]:
+        return {name: value for name, value in self.__dict__.items() if name != "_hash"}
+
+    for name, method in (("__hash__", remembered), ("__getstate__", state)):
+        setattr(kind, name, method)
+    return kind
+
+
+@remembers_hash
 @dataclass(frozen=True)
 class Compare:
     """`left operator right`. Both sides are kept, so that a witness can show them."""
@@ -114,7 +135,7 @@ def definedness(condition: Condition) -> Iterator[Compare]:
             yield Compare(part.args[0], ">")
         elif part.is_Pow and not part.exp.is_Integer:
             yield Compare(part.base, ">=")
-        if part.is_Pow and part.exp.is_negative:
+        if part.is_Pow and (part.exp.p < 0 if part.exp.is_Rational else part.exp.is_negative):
             yield Compare(part.base, "!=")
 
 
@@ -139,6 +160,7 @@ class Domain(Enum):
     REAL = ANY_SIGN
 
 
+@remembers_hash
 @dataclass(frozen=True)
 class Region:
     """The points at which all hypotheses hold. A symbol is positive unless it is listed as otherwise."""

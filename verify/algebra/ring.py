@@ -241,7 +241,14 @@ class Ring(Polynomials):
 
 def normal(expr: Expr, region: Region) -> Expr:
     """The expression cancelled and factored."""
-    return expr if expr.is_Rational or expr.is_Symbol else _normal(expr, region.domains_of(expr))
+    return expr if _is_monomial(expr) else _normal(expr, region.domains_of(expr))
+
+
+def _is_monomial(expr: Expr) -> bool:
+    return all(
+        f.is_Symbol or f.is_Rational or (f.is_Pow and f.base.is_Symbol and f.exp.is_Integer)
+        for f in Mul.make_args(expr)
+    )
 
 
 @lru_cache(maxsize=4096)

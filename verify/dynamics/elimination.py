@@ -4,14 +4,15 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
-from sympy import Expr, Symbol, sqrt
+from sympy import Expr, S, Symbol, sqrt
 
-from verify.algebra.calculus import UndefinedError, substitute, symbols_of
+from verify.algebra.building import divide, minus
+from verify.algebra.calculus import UndefinedError, partial, substitute, symbols_of
 from verify.algebra.charts import solvable
-from verify.algebra.conditions import POSITIVE, Region
+from verify.algebra.conditions import NEGATIVE, NON_NEGATIVE, POSITIVE, Region
 from verify.algebra.polynomials import Factored, TooLargeError
-from verify.algebra.ring import Ring, polynomial_in
-from verify.algebra.signs import signs_of
+from verify.algebra.ring import Ring, is_rational, polynomial_in
+from verify.algebra.signs import evident_signs, signs_of
 
 MAX_TERMS = 600
 
@@ -80,7 +81,26 @@ def eliminations(
                 [substitute(e, put) for e in written], {s: substitute(v, put) for s, v in solved.items()} | put
             )
 
-    return run(equations, {})
+    return iter([found]) if not kept and (found := _in_turn(equations, unknowns, region)) else run(equations, {})
+
+
+def _in_turn(equations: Sequence[Expr], unknowns: Collection[Symbol], region: Region) -> Elimination | None:
+    """The usual disease-free point, without a ring: each equation is an inflow less a multiple of one more unknown."""
+    solved: dict[Symbol, Expr] = {}
+    for equation in (e for e in equations if e is not S.Zero):
+        equation = substitute(equation, solved)
+        left = list(symbols_of(equation).intersection(unknowns))
+        if len(left) != 1 or not is_rational(equation):
+            return None
+        slope, inflow = partial(equation, x := left[0]), substitute(equation, {x: S.Zero})
+        if (
+            x in symbols_of(slope)
+            or evident_signs(slope, region) != NEGATIVE
+            or not evident_signs(inflow, region) <= NON_NEGATIVE
+        ):
+            return None
+        solved[x] = divide(inflow, minus(slope))
+    return Elimination(solved, ())
 
 
 def roots(coefficients: list[Expr] | None) -> list[Expr]:

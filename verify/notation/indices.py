@@ -28,6 +28,8 @@ SIZE = re.compile(r"(?:\\(?:right|[Bb]igg?r?)\s*|[\s.])+$")
 
 def written_out(text: str, values: Mapping[str, int] | None = None, ranges: Mapping[str, range] | None = None) -> str:
     """The formula with these values for its free indices and sizes. A sum that states no limits takes `ranges`."""
+    if not values and "sum" not in text and "prod" not in text:
+        return text
     latex = is_latex(text)
     found = _written_out(text, values or {}, ranges or {}, latex)
     return f"${found}$" if latex and not is_latex(found) else found

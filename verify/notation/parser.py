@@ -79,6 +79,15 @@ class _Tokens(lark.lexer.Lexer):
         return iter(())
 
 
+class _Fed:
+    """A token as Lark's parser sees it. Lark's own class would first write each one out as text."""
+
+    __slots__ = ("type", "value")
+
+    def __init__(self, token: Token) -> None:
+        self.type, self.value = token.kind, token
+
+
 @cache
 def _grammar() -> lark.Lark:
     source = files("verify.notation").joinpath("grammar.lark").read_text(encoding="utf-8")
@@ -96,9 +105,10 @@ class _Builder:
         if not tokens:
             raise FormulaError("the formula is empty")
         parser = _grammar().parse_interactive("")
+        feed: Any = parser.parser_state.feed_token
         for token in tokens:
             try:
-                parser.feed_token(lark.Token(token.kind, token))
+                feed(_Fed(token))
             except lark.UnexpectedToken:
                 raise FormulaError(
                     f"{self._source(token.span) or 'the end of the group'} is not expected here", token.span
@@ -113,7 +123,7 @@ class _Builder:
         return self.text[span[0] : span[1]]
 
     def _node(self, tree: Any, depth: int) -> Any:
-        if isinstance(tree, lark.Token):
+        if isinstance(tree, _Fed):
             return tree.value
         # A long product nests to the left; it is unrolled, so that only brackets count as depth.
         spine = [tree]
@@ -125,8 +135,8 @@ class _Builder:
         return getattr(self, tree.data)(*[self._node(child, depth + 1) for child in children])
 
     def _make(self, shape: Shape, text: str, parts: tuple[Any, ...]) -> Node:
-        span = (min(part.span[0] for part in parts), max(part.span[1] for part in parts))
-        return Node(shape, text, tuple(part for part in parts if isinstance(part, Node)), span)
+        starts, ends = zip(*[part.span for part in parts], strict=True)
+        return Node(shape, text, tuple([part for part in parts if isinstance(part, Node)]), (min(starts), max(ends)))
 
     def _bracketed(self, *operands: Any) -> None:
         """TeX's braces hold a sum together in the source, but not on the page."""

@@ -18,18 +18,19 @@ PIECE = re.compile(
     r"|(?P<sign>\*\*|[<>=!]=|.)",
     re.DOTALL,
 )
+RESPELLED = str.maketrans(LOOKALIKES)
 LABEL = re.compile(r"\^(\w+)")
 TIME = re.compile(r"\s*('*)\s*(?:\(\s*t\s*\)|\[\s*t\s*\])")
 
 
 def is_pasted(text: str) -> bool:
     """Whether a formula has letters from a PDF, where products have no sign."""
-    return any(not c.isascii() and (c.isalpha() or script_of(c)) for c in text)
+    return not text.isascii() and any(not c.isascii() and (c.isalpha() or script_of(c)) for c in text)
 
 
 def lex_plain(text: str, vocabulary: Vocabulary) -> Iterator[Token]:
     pasted = is_pasted(text)
-    text, at = text.translate(str.maketrans(LOOKALIKES)), 0
+    text, at = text.translate(RESPELLED), 0
     while match := PIECE.match(text, at):
         piece, span, at = match.group(), match.span(), match.end()
         if match["number"]:

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from sympy import Abs, Expr, Max, Min, Mul, Piecewise, S, Symbol, exp, log
 
+from verify.algebra.building import has_minus, power
 from verify.algebra.calculus import size, symbols_of
 from verify.algebra.conditions import AllOf, AnyOf, Compare, Condition, from_sympy
 from verify.algebra.functions import ArcCos, Unspecified
@@ -56,7 +57,7 @@ def _order(expr: Expr) -> tuple[object, ...]:
 
 
 def _is_negative(expr: Expr) -> bool:
-    return bool(expr.as_coeff_Mul()[0].is_negative)
+    return not expr.is_Add and has_minus(expr)
 
 
 def _expression(expr: Expr) -> Node:
@@ -96,7 +97,7 @@ def _product(factors: list[Expr]) -> Node:
             above += [S(factor.p)] * (factor.p != 1)
             below += [S(factor.q)] * (factor.q != 1)
         elif factor.is_Pow and _is_negative(factor.exp):
-            below.append(factor.base**-factor.exp)
+            below.append(power(factor.base, -factor.exp.p) if factor.exp.is_Integer else factor.base**-factor.exp)
         else:
             above.append(factor)
 

@@ -35,7 +35,7 @@ def _disease_free(model: Model) -> Found:
     point = disease_free(model)
     yield from point.notes
     for state in model.states:
-        yield line(model, at_rest(state).name, point.of(state))
+        yield line(model, state.name if "^" in state.name else at_rest(state).name, point.of(state))
 
 
 def _new_infections(model: Model) -> Found:

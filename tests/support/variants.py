@@ -48,12 +48,19 @@ VARIANTS = {
         ],
         {"x": {"p": "0.3", "q": "0.7"}}, disease_free={"S": "N"},
     ),
+    "a split rate": model(
+        "beta a b k gamma N", "I A",
+        {"S": "-beta*S*(I + A) + k*(I + A)", "I": "a*S*(I + A) - gamma*I", "A": "b*S*(I + A) - gamma*A"},
+        [(T, "existence", "none", given("beta*N < gamma")), (t, "existence", "exactly one", given("beta*N > gamma"))],
+        assume=["a + b = beta", "k = gamma"], disease_free={"S": "N"},
+    ),
+    "the least of two rates": sir("a b", [(f, "r0", "beta*A/(mu*(mu + gamma + a))", {})], "min(a*I, b*I)"),
     "proportions in given": model(
         "b beta gamma alpha w", "i", PROPORTIONS,
         [
             (T, "stability", LOCAL, ENDEMIC | given("s + i + r = 1", scenario="x")),
             (F, "stability", "unstable", ENDEMIC | given("s + i + r = 1", scenario="x")),
-            (t, "stability", LOCAL, ENDEMIC | given("s_star + i_star + r_star = 1", scenario="x")),
+            (T, "stability", LOCAL, ENDEMIC | given("s_star + i_star + r_star = 1", scenario="x")),
             (T, "stability", LOCAL, ENDEMIC | given("r = 1 - s - i", scenario="x")),
             (T, "existence", "exactly one", given("s + i + r = 1", scenario="x")),
         ],
@@ -136,7 +143,8 @@ VARIANTS = {
     ),
     "a border through the disease-free point": sir(
         "r",
-        [(f, "stability", "unstable", FREE | given("beta*A > mu*(mu + gamma)")), (f, "r0", "beta*A/(mu*(mu + gamma))", {})],
+        [(f, "stability", "unstable", FREE | given("beta*A > mu*(mu + gamma)")),
+         (f, "r0", "beta*A/(mu*(mu + gamma))", {})],
         "cases(0, S >= A/mu, r*I)",
     ),
     "a kink at the disease-free point": sir(

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from verify.algebra.calculus import substitute
 from verify.algebra.checker import truth
-from verify.algebra.conditions import AllOf, Compare, Condition, mentioned
+from verify.algebra.conditions import AllOf, Compare, Condition, mentioned, substituted
 from verify.algebra.numbers import Evaluator
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.sampling import exponent_symbols
@@ -34,6 +34,8 @@ def under_hypotheses(context: Context) -> Context:
         with suppress(*FAULTS):
             if not _names(context, text) & {R_0, context.threshold}:  # which would be worked out too early
                 one = condition(scope.read(text))
+                if claim.kind == "stability":  # an equilibrium on an invariant plane is meant within that plane
+                    one = substituted(one, {star: x for x, star in model.stars.items()})
                 known += one.members if isinstance(one, AllOf) else [one]
     with suppress(*FAULTS):
         model = narrowed(_with_exponents(context, known).analysis.model, tuple(known))

@@ -1,5 +1,6 @@
 """The disease-free point in closed form, and equilibria with infection as symbols that satisfy their equations."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -144,6 +145,8 @@ def _disease_free(model: Model) -> Equilibrium:
         }
         if all(signs_of(value, model.region) & NON_NEGATIVE for value in values.values()) and values not in found:
             found.append(values)
+    # An assumption such as r < d may rule out the point with a population.
+    found = [one for one in found if not _is_ruled_out(model, one.values())] or found
     if not found:
         given = "the point given in `disease_free` is no equilibrium" if model.disease_free else ""
         raise UndeterminedError(given or "the model has no equilibrium at which all infected states are zero")
@@ -172,6 +175,11 @@ def _disease_free(model: Model) -> Equilibrium:
         if not proves(model.region, d)
     )
     return Equilibrium(DISEASE_FREE, coordinates, conditions, model.region, unknown, tuple(notes))
+
+
+def _is_ruled_out(model: Model, coordinates: Iterable[Expr]) -> bool:
+    doubtful = (c for c in coordinates if -1 in signs_of(c, model.region) and model.region.hypotheses)
+    return any(proves(model.region, Compare(c, "<="), Effort.QUICK) for c in doubtful)
 
 
 def apart(model: Model, region: Region) -> tuple[Region, list[Condition]]:

@@ -20,6 +20,7 @@ from verify.algebra.conditions import (
     all_of,
     any_of,
     comparisons,
+    definedness,
     negation,
     substituted,
 )
@@ -31,7 +32,7 @@ from verify.algebra.signs import signs_of
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.elimination import roots
 from verify.dynamics.endemic import Reduction, reduction
-from verify.dynamics.equilibria import apart, equilibrium
+from verify.dynamics.equilibria import apart, disease_free, equilibrium
 from verify.dynamics.force import one_root
 from verify.dynamics.limits import stable_by_form
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError, star
@@ -166,7 +167,11 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
     with suppress(UndeterminedError):
         levels = (("<", S.One / 8), ("<", S.One), ("=", S.One))
         doubts[:0] = [parameters.where(Compare(default_split(model).radius, sign, level)) for sign, level in levels]
-    found = _without_equilibrium(model, at, region, doubts[:10], effort)
+    with suppress(UndeterminedError):
+        # Where there is no disease-free point, the population may grow for ever.
+        needed = (c for one in disease_free(model).conditions for c in (one, *definedness(one)))
+        doubts[:0] = [parameters.where(negation(condition)) for condition in needed][:3]
+    found = _without_equilibrium(model, at, region, doubts[:12], effort)
     return found or undecided(f"{failures[-1]}, and no parameters without an equilibrium were found")
 
 

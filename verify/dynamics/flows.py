@@ -40,8 +40,11 @@ def by_shape(expr: Expr, states: frozenset[Symbol]) -> dict[Expr, Expr]:
 
 
 @lru_cache(maxsize=64)
-def populations(model: Model) -> list[list[Symbol]]:
-    """The groups of states between which individuals move: hosts, vectors, a pathogen in the water."""
+def populations(model: Model, by_name: bool = True) -> list[list[Symbol]]:
+    """The groups of states between which individuals move: hosts, vectors, a pathogen in the water.
+
+    A gain is matched with a loss of the same shape; `by_name`, only if their rates share a parameter.
+    """
     states = frozenset(model.states)
     groups = [[state] for state in model.states]
     losers: dict[Expr, list[tuple[Symbol, frozenset[Symbol]]]] = {}
@@ -56,7 +59,7 @@ def populations(model: Model) -> list[list[Symbol]]:
                 gains.append((state, shape, symbols_of(coefficient)))
     for state, shape, symbols in gains:
         for source, named in losers.get(shape, []):
-            if symbols & named or not symbols:
+            if symbols & named or not symbols or not by_name:
                 merged = [group for group in groups if state in group or source in group]
                 groups = [group for group in groups if group not in merged] + [[s for g in merged for s in g]]
     return sorted(([s for s in model.states if s in group] for group in groups), key=lambda g: model.states.index(g[0]))
@@ -72,8 +75,11 @@ def has_infected_inflow(model: Model) -> bool:
 @lru_cache(maxsize=64)
 def conserved(model: Model) -> list[Expr]:
     """The totals of the populations that never change."""
-    totals = [Add(*group) for group in populations(model)]
-    return [total for total in totals if model.vanishes(model.derivative(total))]
+    found: list[Expr] = []
+    for group in (*populations(model), *(populations(model, False) if model.ties else ())):
+        if not any(total.has(*group) for total in found) and model.vanishes(model.derivative(Add(*group))):
+            found.append(Add(*group))
+    return found
 
 
 @lru_cache(maxsize=64)
@@ -82,8 +88,8 @@ def constraints(model: Model) -> list[Expr]:
     s + i = 1, if the flow keeps it so."""
     assumed = [a.difference for a in model.state_assumptions if isinstance(a, Compare) and a.operator == "="]
     region = model.region.where(*(Compare(level, "=") for level in assumed))
-    kept = [level for level in assumed if proves(region, Compare(model.derivative(level), "="), Effort.QUICK)]
-    return [*conserved(model), *kept]
+    proofs = {level: proves(region, Compare(model.derivative(level), "="), Effort.QUICK) for level in assumed}
+    return [*conserved(model), *(level for level, proof in proofs.items() if proof and not proof.vacuous)]
 
 
 @lru_cache(maxsize=256)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sympy import Expr, S, log
 
-from verify.algebra.calculus import KINKED, branches, parts
+from verify.algebra.calculus import parts
 from verify.algebra.conditions import (
     TRUE,
     AllOf,
@@ -80,15 +80,8 @@ def regularity(space: StateSpace, argument: Argument) -> list[Compare]:
     if 0 in places:  # as in I/(1 + I^q), which is smooth if each slope has a value there
         places = [place for place in places if place != 0]
         Analysis(model).jacobian(space.at)
-    found = (Compare(place, "!=") for place in (*places, *map(point.of, borders(model, rates))))
+    found = (Compare(place, "!=") for place in (*places, *map(point.of, model.borders(rates))))
     return [c for c in dict.fromkeys(found) if 0 in evident_signs(c.left, space.region)]
-
-
-def borders(model: Model, exprs: Sequence[Expr]) -> list[Expr]:
-    """What vanishes on the border of two regimes."""
-    kinks = (part for part in parts(*exprs) if isinstance(part, KINKED))
-    found = (c.difference for kink in kinks for _, written in branches(kink) for c in comparisons(from_sympy(written)))
-    return [border for border in dict.fromkeys(found) if model.states_in(border)]
 
 
 def lipschitz_on(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> None:
@@ -102,7 +95,7 @@ def lipschitz_on(model: Model, exprs: Sequence[Expr], region: Region, argument: 
 
 def differentiable_on(model: Model, exprs: Sequence[Expr], region: Region, argument: Argument) -> None:
     lipschitz_on(model, exprs, region, argument)
-    for border in borders(model, [model.inside(expr) for expr in exprs]):
+    for border in model.borders(exprs):
         argument.needs(region, Compare(border, "!="), f"there is a kink where ${latex(border)} = 0$")
 
 

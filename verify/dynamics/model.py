@@ -1,15 +1,25 @@
 """A compartment model: an autonomous system of ODEs, some of whose states are infected."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import combinations, islice
 
 from sympy import Add, Expr, Rel, S, Symbol
 
 from verify.algebra.calculus import KINKED, branches, partial, parts, substitute, symbols_of
-from verify.algebra.conditions import SIGNS, ZERO, Compare, Condition, Region, from_sympy, mentioned, negation
+from verify.algebra.conditions import (
+    SIGNS,
+    ZERO,
+    Compare,
+    Condition,
+    Region,
+    comparisons,
+    from_sympy,
+    mentioned,
+    negation,
+)
 from verify.algebra.matrices import Rows
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import is_rational, tidy
@@ -80,6 +90,9 @@ class Model:
     def ties(self) -> dict[Symbol, Expr]:
         """The parameters that assumed equations fix by the others: q = 1 - p, v = 0."""
         equations = [h.difference for h in self.region.hypotheses if isinstance(h, Compare) and h.operator == "="]
+        weak = [h for h in self.region.hypotheses if isinstance(h, Compare) and h.operator in ("<=", ">=")]
+        margins = [h.difference * sum(h.signs) for h in weak]
+        equations += [a for a, b in combinations(margins, 2) if a + b == 0]
         with suppress(TooLargeError):
             found = list(islice(eliminations(equations, self.parameters, self.region), 2)) if equations else []
             if len(found) == 1:
@@ -127,6 +140,13 @@ class Model:
 
     def divergence(self, multiplier: Expr, states: list[Symbol]) -> Expr:
         return Add(*(partial(multiplier * self.rate[x], x) for x in states))
+
+    def borders(self, exprs: Sequence[Expr]) -> list[Expr]:
+        """The functions of the states that vanish where two regimes of these expressions meet."""
+        kinks = (part for part in parts(*map(self.inside, exprs)) if isinstance(part, KINKED))
+        conditions = (from_sympy(written) for kink in kinks for _, written in branches(kink))
+        found = (c.difference for condition in conditions for c in comparisons(condition))
+        return [border for border in dict.fromkeys(found) if self.states_in(border)]
 
     def regimes(self) -> Iterator[tuple["Model", tuple[Condition, ...]]]:
         """The smooth models of which a piecewise one is made, each with the conditions under which it applies."""

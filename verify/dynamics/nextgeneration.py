@@ -10,7 +10,17 @@ from math import gcd
 from sympy import Abs, Add, Expr, Max, Mul, Rational, S, Symbol, sqrt
 
 from verify.algebra import matrices
-from verify.algebra.calculus import UndefinedError, by_name, partial, radical, symbols_of
+from verify.algebra.calculus import (
+    KINKED,
+    UndefinedError,
+    branches,
+    by_name,
+    partial,
+    parts,
+    radical,
+    substitute,
+    symbols_of,
+)
 from verify.algebra.conditions import NON_NEGATIVE, POSITIVE, ZERO, Compare, Condition, Region, all_of, negation
 from verify.algebra.decide import Effort, proves
 from verify.algebra.matrices import Rows
@@ -103,6 +113,12 @@ class Split:
 def _slopes(model: Model, expr: Expr) -> tuple[Expr, ...]:
     """The derivatives by the infected states, at the disease-free point."""
     point, expr = disease_free(model), model.inside(expr)
+    for kink in () if is_rational(expr) else (part for part in parts(expr) if isinstance(part, KINKED)):
+        if any(model.vanishes(point.of(border)) for border in model.borders([kink])):
+            first, *others = (_slopes(model, substitute(expr, {kink: value})) for value, _ in branches(kink))
+            if not all(model.vanishes(a - b) for other in others for a, b in zip(first, other, strict=True)):
+                raise UndeterminedError(f"${latex(expr)}$ has a kink or a jump at the disease-free point")
+            return first
     terms = [Mul.make_args(term) for term in Add.make_args(expr) if not symbols_of(term).isdisjoint(model.infected)]
     vanishing = [next((factor for factor in factors if factor in model.infected), None) for factors in terms]
     if None not in vanishing and is_rational(expr):
@@ -134,8 +150,11 @@ def unlisted_carriers(model: Model) -> tuple[Symbol, ...]:
     )
 
 
-def is_gain(model: Model, expr: Expr) -> bool:
-    """A factor such as 1 - p, whose sign no assumption fixes, has the sign that it takes for small values."""
+def is_gain(model: Model, expr: Expr, unsure: bool = False) -> bool:
+    """A factor such as 1 - p, whose sign no assumption fixes, has the sign that it takes for small values.
+
+    For one such as a - b, which has both, the answer is `unsure`.
+    """
     signs = evident_signs(expr, model.region)
     if not {1, -1} <= signs:
         return 1 in signs
@@ -144,8 +163,11 @@ def is_gain(model: Model, expr: Expr) -> bool:
         region = region.where(*disease_free(model).conditions)
     if proves(region, Compare(expr, "<="), Effort.QUICK):
         return False
-    small = {s: Rational(1, 50 + k) for k, s in enumerate(by_name(symbols_of(expr)))}
-    return bool(proves(region, Compare(expr, ">="), Effort.QUICK)) or approximate(expr, small) > 0
+    if proves(region, Compare(expr, ">="), Effort.QUICK):
+        return True
+    small = dict.fromkeys(symbols_of(expr), Rational(1, 500))
+    found = {approximate(expr, small | {x: Rational(1, 100)}) > 0 for x in small} or {approximate(expr, {}) > 0}
+    return unsure if len(found) > 1 else found.pop()
 
 
 def _terms(model: Model, rate: Expr) -> Iterator[Expr]:
@@ -166,7 +188,7 @@ def inflows(model: Model) -> list[Inflow]:
                 term.could_extract_minus_sign() and evident_signs(term, model.region) == {-1}
             ):
                 continue
-            gain = is_gain(model, Add(*_slopes(model, term)))
+            gain = is_gain(model, Add(*_slopes(model, term)), states != [state])
             # A net loss such as (p*mu - mu - gamma)*I may hide new infections.
             for flow in [term] if gain else Add.make_args(term.expand()) if states == [state] else []:
                 slopes = _slopes(model, flow)

@@ -21,7 +21,6 @@ from verify.dynamics.equilibria import disease_free
 from verify.dynamics.flows import conserved, constraints
 from verify.dynamics.force import slope_at_threshold
 from verify.dynamics.hypotheses import (
-    borders,
     continuous,
     lipschitz_on,
     regularity,
@@ -155,7 +154,7 @@ def _refuting(obligation: Obligation, found: Refuted, effort: Effort) -> Outcome
 def _across_border(argument: Argument) -> bool:
     """Whether an equilibrium on the border of two regimes was proved stable. In the plane it is if both are."""
     space = argument.space
-    model, found = space.model, borders(space.model, [space.model.inside(rate) for rate in space.model.rates])
+    model, found = space.model, space.model.borders(space.model.rates)
     if len(found) != 1 or len(model.states) > 2 or 0 in space.point.coordinates.values():
         return False
     border = space.point.of(found[0])

@@ -61,6 +61,7 @@ def test_layouts_give_the_same_rows(blocks, name, text):
         ("dS/dt = -beta*S*I", r"\frac{dS}{dt}=-\beta\cdotS\cdotI"),
         ("R0 = sqrt(b1*k_h/(mu+g)**2)", r"R_{0}=\sqrt{b_{1}\cdotk_{h}/(\mu+g)^{2}}"),
         ("dSick/dt = rate*Sick", r"\frac{d\mathit{Sick}}{dt}=\mathit{rate}\cdot\mathit{Sick}"),
+        ("S'[t] == u n - B S[t] I[t]/n,", "S'(t)=un-BS(t)I(t)/n"),
         ("S* = 1/R0", r"S^*=1/R_{0}"),
         (r"\frac{dS(t)}{dt}=-aS(t)I(t)", r"\frac{dS(t)}{dt}=-aS(t)I(t)"),
         (

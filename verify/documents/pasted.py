@@ -36,6 +36,8 @@ def equation_in(line: str) -> str:
     if "=" not in line or len(line) > MAX_LINE:
         return ""
     text = ITEM.sub("", line, count=1).strip()
+    if re.match(rf"[^=]*{NAME}'\[t\] *==", text):  # Mathematica, perhaps within a list
+        text = re.sub(r"^[^=]*\{|\}?[,;]?$", "", text.replace("[t]", "(t)").replace("==", "=", 1)).strip()
     whole = text.count("{") == text.count("}") and not text.endswith("=")
     return text if whole and (RATE.match(text) or HEAD.match(text)) and not PROSE.search(text) else ""
 

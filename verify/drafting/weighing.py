@@ -16,6 +16,7 @@ from verify.drafting.families import (
     dulac,
     equilibria,
     matrices,
+    numbers,
     regions,
     reproduction,
     sensitivity,
@@ -47,7 +48,7 @@ FAMILIES: tuple[Family, ...] = (
     steps.read,
 )
 # These read the whole text, once the formulas have told which model holds where.
-PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (theorems.read,)
+PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (theorems.read, numbers.read)
 TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector")
 NEAR = 0.5  # the likeness from which a formula is taken for a misprint, and not for something else
 

@@ -44,6 +44,25 @@ HEDGING = _any(
 CONDITION = _any(r"\b(?:if|when(?:ever)?|for|at|with|setting|taking|assuming|that|case)\W+⟦(\d+)⟧")
 RECALLED = re.compile(r"^[\W\d]*(abstract|introdu|background|literature|preliminar|references)", re.IGNORECASE)
 
+# Parameter values, and the numbers that come from them.
+TABLE = _any(r"\b(?:tables?|tab\.|tabla|tabela|cuadro) \(?(\d+(?:\.\d+)?|[IVX]+)\b")
+UNITS = _any(r"\b(hour|day|week|month|year)s?\b")
+NO_VALUES = _any(
+    r"\bref|source|citation|fuente|fonte",
+    r"^range|interval|\bCI\b|\bs\.?[de]\b|error|^m(?:in|ax)|bound",
+    r"^unit|^(?:s/?)?no?\.?$",
+)
+INDICES = _any(
+    r"sensitiv|sensibili|elasticit|\b[ií]nd(?:ex|ice)|^S\.? ?I\.?$|\\(?:Upsilon|Gamma|gamma|chi|Lambda|Pi|S)\b.*R|Υ"
+)
+SAMPLED = _any(r"PRCC|correlat|sobol|hypercube|\bLHS\b|FAST\b|p-value|endemic")
+INITIAL = _any(r"initial|inicia|\bstart")
+FROM_VALUES = _any(r"\b(?:values?|table|baseline|parameters?|data|valores)\b", r"\b(?:comput|calculat|obtain|yield)")
+ELSEWHERE = _any(
+    r"report|literature|\bet al\b|\[\d+|other stud|\bvar(?:y|ies|ying)\b|\b(?:in|de)creas|\breduc|\bdoubl|\bhalv|\bchang",
+    r"without|absence|\bif\b|\b(?:mean|median|average|confidence|credible)\b|\bchoos\w+ \S+ (?:so|such)",
+)
+
 # The wording of theorems.
 _STABLE = r"(?:[ -]*asymptotic(?:al)?(?:ly)?)?[ -]*stable"
 _AN_ENDEMIC = r"(?= (?:positive |biologically \w+ )?(?:\(?endemic\)?|positive|interior|infected)[ -](?:equilib|steady))"

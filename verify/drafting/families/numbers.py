@@ -1,0 +1,357 @@
+"""Reported numbers: reproduction numbers, equilibria and sensitivity indices, from the document's parameter values."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sympy import Expr, Symbol
+
+from verify.algebra.conditions import mentioned
+from verify.claims.judging import FAULTS
+from verify.documents.document import Place, Table
+from verify.drafting.evidence import phrases
+from verify.drafting.evidence.floats import Floats, arbitrary, same
+from verify.drafting.evidence.naming import is_reproduction_name, marked, shown
+from verify.drafting.evidence.reader import Reader, Study
+from verify.drafting.evidence.reading import Names, Reading
+from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point
+from verify.drafting.families.sensitivity import index_in
+from verify.drafting.text.statements import Statement, name_of
+from verify.drafting.values import (
+    Amount,
+    Choice,
+    Column,
+    Values,
+    amount_in,
+    columns_of,
+    is_of_indices,
+    key_of,
+    words_in,
+)
+from verify.dynamics.equilibria import disease_free
+from verify.papers.scope import R_0
+
+TUPLE = re.compile(r"[^(\[]*[(\[](.+,.+)[)\]]")
+TELLING = 3  # digits, from which a number does not fit by chance
+
+
+@dataclass
+class Report:
+    """Numbers, and what they are the values of."""
+
+    reader: Reader
+    of: list[str]
+    subject: str
+    printed: list[Amount]
+    needed: list[Symbol]
+    true: Callable[[Floats], Sequence[float]]
+    names: Names
+    point: Point = ANYWHERE
+
+    def error(self, choice: Choice, digits: int = 99) -> float:
+        """How far off the numbers are, in units of what rounding explains; also that of values with so many digits."""
+        given = {x: choice.values[x.name].value for x in self.needed}
+        exact = np.array(self.true(self.reader.sample.generic.moved(given)))
+        room = np.array([one.unit for one in self.printed]) + 1e-12
+        printed = np.array([one.value for one in self.printed])
+        room = np.where(np.abs(exact) > np.abs(printed), room, room / 2)  # it may be cut off, but not rounded up
+        for x in (x for x in self.needed if (one := choice.values[x.name]).digits >= digits and "." in one.text):
+            moved = self.reader.sample.generic.moved(given | {x: given[x] + choice.values[x.name].unit})
+            room = room + np.abs(np.array(self.true(moved)) - exact)
+        return float(np.nan_to_num(np.abs(exact - printed) / room, nan=np.inf).max())
+
+
+def read(study: Study) -> Iterator[Reading]:
+    text, values = study.text, Values(study.text)
+    seen: list[Reading] = []
+    for statement in text.statements:
+        sides = _run(statement)
+        if len(sides) > 1 and re.search(r"\d", sides[-1]) and not study.directives.hides(statement.offset):
+            seen += _stated(study, values, statement, sides)
+    for offset, table in text.tables:
+        for column in columns_of(table) if not study.directives.hides(offset) else ():
+            seen += _indices(study, values, offset, table, column) if is_of_indices(column, table) else []
+    right = {one.notes["values"] for one in seen if one.holds and one.values}
+    for reading in seen:
+        # One set of values gives one number. Where that is given rightly, another is about something else.
+        twin = any(
+            one.holds and (one.keys["of"], one.values) == (reading.keys["of"], reading.values) for one in seen[:300]
+        )
+        reading.guessed(twin and not reading.holds, "the same values give another number that is printed too")
+        unproven = text.document.format == "PDF" and reading.values and reading.notes["values"] not in right
+        yield reading.doubted(unproven, "no other number bears out the values as they were read")
+
+
+def _run(statement: Statement) -> tuple[str, ...]:
+    return statement.sides[: 1 + next(i for i, sign in enumerate((*statement.relations, "")) if sign not in ("=", "≈"))]
+
+
+def _span(study: Study, reader: Reader) -> tuple[int, int]:
+    """From the end of the last model in other states to the start of the next."""
+    system = reader.draft.sketch.system
+    earlier = [one for one in study.models.all if one.offset < system.first.offset]
+    apart = [one.sketch.system.limit for one in earlier if set(one.states).isdisjoint(system.equations)]
+    return study.text.sections(min(max(apart), system.first.offset))[0].start if apart else 0, system.limit
+
+
+def _stated(study: Study, values: Values, statement: Statement, sides: tuple[str, ...]) -> list[Reading]:
+    text, offset = study.text, statement.offset
+    for model in study.candidates(offset)[:3]:
+        reader = study.reader(model)
+        with suppress(*FAULTS):
+            reports = _number(reader, statement, sides) or _equilibrium(reader, statement, sides)
+            reading = _best(study, values, reports, offset) if reports and reports[0].needed else None
+            if reading:
+                reading.statement, reading.place = statement, statement.places[len(sides) - 1]
+                reading.keys["label"] = sides[0]
+                reading.where = caption.name if (caption := text.floating(offset)) else ""
+                sentence = text.sentence(offset) + text.tail(offset)
+                reading.guessed(phrases.ELSEWHERE.search(sentence), "its sentence may take it from other values")
+                tied = reading.notes["local"] or phrases.FROM_VALUES.search(text.lead(offset) + sentence)
+                reading.guessed(not tied, "nothing ties it to these values")
+                return [reading]
+    return []
+
+
+def _number(reader: Reader, statement: Statement, sides: tuple[str, ...]) -> list[Report]:
+    amount, name = amount_in(sides[-1]), name_of(sides[0]) or ""
+    if amount is None or not amount.unit or name in reader.own or (amount.value in (0, 1) and "." not in amount.text):
+        return []
+    if is_reproduction_name(name) and (reader.number(name, statement) or key_of(name) == key_of(R_0)):
+        return _reports(reader, statement, name, shown(name), amount)
+    index = index_in(reader, statement) if statement not in reader.study.taken else None
+    index = index or _index_by_formula(reader, statement, sides)
+    return _reports(reader, statement, f"sensitivity({index[0]}, {index[1]})", _index(*index), amount) if index else []
+
+
+def _index_by_formula(reader: Reader, statement: Statement, sides: tuple[str, ...]) -> tuple[str, str] | None:
+    """A chain that gives an index as a formula, and then as a number."""
+    own = [one for one in reader.study.readings if one.statement is statement and one.topic == "sensitivity"]
+    printed = any(one.keys["printed"] == f"${sides[-1]}$" for one in own)
+    return index_in(reader, statement) if own and not printed else None
+
+
+def _index(number: str, parameter: str) -> str:
+    return f"the sensitivity index of {shown(number)} to {shown(parameter)}"
+
+
+def _reports(reader: Reader, statement: Statement, of: str, subject: str, amount: Amount) -> list[Report]:
+    """For the number as it should be; and, if its formula is misprinted, as it is printed."""
+    found: list[Report] = []
+    for literal in (False, True):
+        reader.literal = literal
+        term, reader.literal = reader.term(of, statement), False
+        if term and isinstance(term.value, Expr) and not term.names.unknown and (not literal or found):
+            found.append(_report(reader, of, subject, amount, term.value, term.names))
+        if not (term and term.names.meant):
+            break
+    return found
+
+
+def _report(reader: Reader, of: str, subject: str, amount: Amount, value: Expr, names: Names) -> Report:
+    point = FREE if reader.model.states_in(value) else ANYWHERE
+    value, there = disease_free(reader.model).of(value) if point.at else value, reader.sample.generic
+    moves = [x for x in reader.model.parameters if not same(there(value), there.moved({x: arbitrary(f"{x}?")})(value))]
+    return Report(reader, [of], subject, [amount], moves, lambda floats: [floats(value).real], names, point)
+
+
+def _equilibrium(reader: Reader, statement: Statement, sides: tuple[str, ...]) -> list[Report]:
+    model, states = reader.model, reader.draft.states
+    listed = TUPLE.fullmatch(sides[-1])
+    printed = [amount_in(part) for part in re.split("[;]" if ";" in sides[-1] else ",", listed[1])] if listed else []
+    named = [TUPLE.fullmatch(side) for side in sides[:-1]]
+    labels = next((match[1].split(",") for match in named if match), [] if listed else [sides[0]])
+    found = [marked(name_of(label) or "", states) for label in labels]
+    printed = printed or [amount_in(sides[-1])]
+    order = [one[0] for one in found if one] if labels else states
+    amounts = [one for one in printed if one and one.value >= 0]
+    initial = "(0)" in "".join(sides[:-1]) or phrases.INITIAL.search(reader.text.sentence(statement.offset)[-80:])
+    if initial or not len(amounts) == len(printed) == len(order) or {one.value for one in amounts} <= {0, 1}:
+        return []
+    ill = [one.value for x, one in zip(order, amounts, strict=True) if Symbol(x) in model.infected]
+    cue = reader.cue(statement)
+    starred = any(one and one[1] == "star" for one in found) or (listed and (cue.explicit or "*" in sides[0]))
+    point = FREE if (ill and not any(ill)) or (not ill and cue.point == FREE) else INFECTED
+    if not (starred or (listed and point == FREE)) or (
+        point == INFECTED and (0 in ill or (cue.point == FREE and cue.explicit))
+    ):
+        return []
+    symbols = [Symbol(x) for x in order]
+    if point == FREE:
+        rest = [disease_free(model).of(x) for x in symbols]
+        needed = [x for x in model.parameters if any(x in value.free_symbols for value in rest)]
+        return [
+            Report(
+                reader,
+                order,
+                "the disease-free equilibrium",
+                amounts,
+                needed,
+                lambda at: [at(x).real for x in rest],
+                Names(),
+                FREE,
+            )
+        ]
+    start = {x: one.value for x, one in zip(symbols, amounts, strict=True) if one.value}
+    needed = [
+        x for x in model.parameters if x not in model.extras.orders or any(x in r.free_symbols for r in model.rates)
+    ]
+    return [
+        Report(
+            reader,
+            order,
+            "the endemic equilibrium",
+            amounts,
+            needed,
+            lambda at: _rest(reader, at, start, symbols),
+            Names(),
+            INFECTED,
+        )
+    ]
+
+
+def _rest(reader: Reader, values: Floats, near: dict[Symbol, float], wanted: list[Symbol]) -> list[float]:
+    """The positive equilibrium that Newton's method finds from the printed one."""
+    model = reader.model
+    totals = [(sum(map(Symbol, states)), level) for states, level in reader.draft.totals.items()]
+    equations = [rate / x for x, rate in model.rate.items()]
+    equations += [total / (Symbol(level) if level != "1" else 1) - 1 for total, level in totals]
+    logs = np.log([near.get(x, float(np.mean([*near.values()]))) for x in model.states])
+    steps = np.hstack([np.zeros((len(logs), 1)), 1e-7 * np.eye(len(logs))])
+    for _ in range(80):
+        there = values.moved(dict(zip(model.states, np.exp(logs[:, None] + steps), strict=True)))
+        rests = np.array([there(one).real + np.zeros(len(logs) + 1) for one in equations])
+        if not np.isfinite(rests).all():
+            break
+        step = np.linalg.lstsq((rests[:, 1:] - rests[:, :1]) / 1e-7, -rests[:, 0], rcond=None)[0]
+        logs = logs + step / max(1, np.abs(step).max())
+        if np.abs(step).max() < 1e-10 and np.abs(rests[:, 0]).max() < 1e-8:
+            return [float(np.exp(logs[model.states.index(x)])) for x in wanted]
+    return [np.nan] * len(wanted)
+
+
+def _choices(study: Study, values: Values, report: Report, offset: int) -> list[Choice]:
+    """Values against the model's assumptions would make any claim vacuous."""
+    if not report.needed:
+        return [Choice({}, (), True)]
+    needed = set(report.needed)
+    bounds = [one for one in report.reader.model.region.hypotheses if mentioned(one) <= needed]
+    found = values.choices(offset, [x.name for x in needed], _span(study, report.reader))
+    return [c for c in found if all(Floats({x: c.values[x.name].value for x in needed}).satisfy(b) for b in bounds)]
+
+
+def _best(study: Study, values: Values, reports: list[Report], offset: int) -> Reading | None:
+    """Under the likeliest values. Only where the text leaves a choice may a number with many digits settle it."""
+    pairs = [(report, choice) for report in reports for choice in _choices(study, values, report, offset)[:6]]
+    if not pairs:
+        return None
+    first = pairs[0][1]
+    telling = sum(one.digits for one in reports[0].printed) >= TELLING
+    fitting = [(report, choice) for report, choice in pairs if report.error(choice) < 1]
+    free = [pair for pair in fitting if pair[1].settings == first.settings or (telling and not first.is_stated)]
+    reading = _reading(*(free or pairs)[0], offset)
+    return reading.guessed(fitting and not free, "it holds for other values of the document")
+
+
+def _reading(report: Report, choice: Choice, offset: int, place: Place | None = None) -> Reading:
+    reader, error, many = report.reader, report.error(choice), len(report.of) > 1
+    printed = [one.text for one in report.printed]
+    keys = {"kind": "value", "of": report.of if many else report.of[0], "printed": printed if many else printed[0]}
+    subject = report.subject + f" for the values of {choice.words}" * bool(choice.settings)
+    reading = Reading(
+        keys | {"at": report.point.at}, subject, reader.draft, None, offset, place or reader.text.place(offset)
+    )
+    reading.names, reading.point, reading.topic = replace(report.names), report.point, "value"
+    true = np.array(report.true(reader.sample.generic.moved({x: choice.values[x.name].value for x in report.needed})))
+    shown_as = np.array([one.value for one in report.printed])
+    off = float((np.abs(true - shown_as) / (np.maximum(np.abs(true), np.abs(shown_as)) + 1e-300)).max())
+    reading.holds, reading.likeness = error < 1, 1.0
+    if report.of[0].startswith("sensitivity") and "." not in printed[0] and off > 0.05:
+        reading.keys["kind"], reading.holds, report = (
+            "formula",
+            False,
+            replace(report, printed=[report.printed[0]._replace(unit=0)]),
+        )
+    if choice.settings:
+        scenario = re.sub(r"\W+", "-", choice.settings[0].name.removeprefix("the ").lower()).strip("-")
+        reading.values = scenario, {x: one.text for x, one in sorted(choice.values.items())}
+    local = any(abs(one.end - offset) < 400 and not one.is_table for one in choice.settings)
+    reading.notes |= {"values": choice.settings[-1:], "local": local}
+    if report.point == INFECTED:
+        reading.guessed(reading.holds or np.isnan(off), "there may be several such equilibria, or none")
+    if not reading.holds:
+        reading.guessed(report.error(choice, 3) < 1 or off < 2e-3, "the values may be rounded, which would explain it")
+        reading.guessed(report.point == INFECTED and off < 0.02, "it may be where a simulation stopped")
+        reading.doubted(report.error(choice, 1) < 1, "the values are exact, and not rounded")
+        reading.doubted(not choice.is_stated or off > 0.9, f"it comes from the values of {choice.words}")
+        reading.guessed(not all(one.is_clear for one in choice.settings), "it is not clear which values are meant")
+    return reading
+
+
+def _indices(study: Study, values: Values, offset: int, table: Table, column: Column) -> list[Reading]:
+    """A column of sensitivity indices. One set of values is chosen for all its rows."""
+    text = study.text
+    if not text.statements or phrases.SAMPLED.search(column.head + words_in(table.caption)):
+        return []
+    anchor = text.statements[max(0, len(text.statements_in(0, offset)) - 1)]
+    spans = [span.tex for cell in (*table.rows[0], table.caption) for span in cell if not isinstance(span, str)]
+    written = [
+        name_of(x) or ""
+        for tex in (column.head, *spans)
+        for x in re.findall(r"(?:\\math\w+\{R\}|R)(?:[_^](?:\{\w+\}|\w)){1,2}", tex)
+    ]
+    numbers = [one for one in study.before(offset) if one.topic == "number" and one.is_claim] or [
+        one for one in study.readings if one.topic == "number" and one.is_claim
+    ]
+    named = [
+        one
+        for name in written
+        for one in study.readings
+        if one.topic == "number" and key_of(one.notes.get("name", "")) == key_of(name)
+    ]
+    found: list[Reading] = []
+    for number in (named or numbers)[:1]:
+        reader, name = number.notes.get("reader") or study.reader(number.model), number.notes["name"] or R_0
+        parameters = {key_of(x.name): x.name for x in reader.model.parameters}
+        rows = []
+        for label, (amount, place) in column.cells.items():
+            with suppress(*FAULTS):
+                if x := parameters.get(key_of(name_of(label) or "")):
+                    rows += [(_reports(reader, anchor, f"sensitivity({name}, {x})", _index(name, x), amount), place)]
+        found = _column(study, values, [row for row in rows if row[0]], offset)
+        rival = not written and len({one.notes["name"] for one in numbers}) > 1
+        other = written and not named
+        for reading in found:
+            reading.where = table.label
+            reading.guessed(not reading.holds and other, "the table may be about another quantity")
+            reading.doubted(rival, f"the table is about {shown(name)}")
+    return found
+
+
+def _column(study: Study, values: Values, rows: list[tuple[list[Report], Place]], offset: int) -> list[Reading]:
+    options: list[list[Reading]] = []
+    for literal in range(max((len(reports) for reports, _ in rows), default=0)):
+        own = [(reports[min(literal, len(reports) - 1)], place) for reports, place in rows]
+        whole = replace(own[0][0], needed=list({x: 0 for report, _ in own for x in report.needed}))
+        for choice in _choices(study, values, whole, offset)[:4] or [Choice({}, (), True)]:
+            known = [(r, place) for r, place in own if all(x.name in choice.values for x in r.needed)]
+            options.append(
+                [_reading(r, choice if r.needed else Choice({}, (), True), offset, place) for r, place in known]
+            )
+    readings = max(options, key=lambda one: sum(bool(reading.holds) for reading in one), default=[])
+    varying = [one for one in readings if one.values]
+    borne_out = 2 * sum(bool(one.holds) for one in varying) >= len(varying) > 2
+    wrong = [one for one in readings if not one.holds]
+    for reading in wrong:
+        if reading.values and borne_out:
+            reading.doubts = [why for why in reading.doubts if "comes from" not in why]
+            reading.guesses = [why for why in reading.guesses if "not clear" not in why]
+        elif reading.values:
+            first = next((one for one in wrong if one.values and not one.guesses), None)
+            reading.doubted(True, "few rows of the table follow from these values")
+            reading.guessed(reading is not first, "few rows of the table follow from these values")
+        else:
+            reading.doubted(2 * len(wrong) > len(readings), "few rows of the table are the normalised index")
+    return readings

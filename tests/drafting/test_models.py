@@ -107,6 +107,7 @@ def test_layouts_give_the_same_model(found, name, text):
         (["S' = b - a S W - m S", "I' = a S W - m I", "W' = k I - c W"], "I W"),
         (["x' = b - a x v - m x", "y' = a x v - p y z - g y", "v' = k y - u v - a x v", "z' = c y z - h z"], "y v"),
         (["x' = a y (1 - x) - r x", "y' = c x (1 - y) - m y"], "x y"),
+        (["N' = (a - b) N - c Y", "Y' = v W (N - Y) - (b + c) Y", "W' = k Y - (m + v N) W"], "Y W"),
         (["S' = r S (1 - S/K) - a S I", "I' = a S I - m I"], "I"),
         (["S' = (1 - q) b - a S I - m S", "I' = q b + a S I - m I"], "I"),
         (["S' = b - a S I - (c + m) S", "L' = a S I - k L", "I' = k L + c S - m I"], "L I"),

@@ -59,7 +59,8 @@ SAMPLED = _any(r"PRCC|correlat|sobol|hypercube|\bLHS\b|FAST\b|p-value|endemic")
 INITIAL = _any(r"initial|inicia|\bstart")
 FROM_VALUES = _any(r"\b(?:values?|table|baseline|parameters?|data|valores)\b", r"\b(?:comput|calculat|obtain|yield)")
 ELSEWHERE = _any(
-    r"report|literature|\bet al\b|\[\d+|other stud|\bvar(?:y|ies|ying)\b|\b(?:in|de)creas|\breduc|\bdoubl|\bhalv|\bchang",
+    r"report|literature|\bet al\b|\[\d+|other stud|\bvar(?:y|ies|ying)\b|\b(?:in|de)creas",
+    r"\breduc|\bdoubl|\bhalv|\bchang",
     r"without|absence|\bif\b|\b(?:mean|median|average|confidence|credible)\b|\bchoos\w+ \S+ (?:so|such)",
 )
 

@@ -68,7 +68,11 @@ def read(study: Study) -> Iterator[Reading]:
     seen: list[Reading] = []
     for statement in text.statements:
         sides = _run(statement)
-        if len(sides) > 1 and re.search(r"\d", sides[-1]) and not study.directives.hides(statement.offset):
+        if (
+            (sides[1:] or TUPLE.fullmatch(sides[0]))
+            and re.search(r"\d", sides[-1])
+            and not study.directives.hides(statement.offset)
+        ):
             seen += _stated(study, values, statement, sides)
     for offset, table in text.tables:
         for column in columns_of(table) if not study.directives.hides(offset) else ():
@@ -98,14 +102,14 @@ def _span(study: Study, reader: Reader) -> tuple[int, int]:
 
 def _stated(study: Study, values: Values, statement: Statement, sides: tuple[str, ...]) -> list[Reading]:
     text, offset = study.text, statement.offset
-    for model in study.candidates(offset)[:3]:
+    for model in study.candidates(offset):
         reader = study.reader(model)
         with suppress(*FAULTS):
             reports = _number(reader, statement, sides) or _equilibrium(reader, statement, sides)
             reading = _best(study, values, reports, offset) if reports and reports[0].needed else None
             if reading:
                 reading.statement, reading.place = statement, statement.places[len(sides) - 1]
-                reading.keys["label"] = sides[0]
+                reading.keys["label"] = sides[0] if sides[1:] else None
                 reading.where = caption.name if (caption := text.floating(offset)) else ""
                 sentence = text.sentence(offset) + text.tail(offset)
                 reading.guessed(phrases.ELSEWHERE.search(sentence), "its sentence may take it from other values")
@@ -172,11 +176,16 @@ def _equilibrium(reader: Reader, statement: Statement, sides: tuple[str, ...]) -
         return []
     ill = [one.value for x, one in zip(order, amounts, strict=True) if Symbol(x) in model.infected]
     cue = reader.cue(statement)
-    starred = any(one and one[1] == "star" for one in found) or (listed and (cue.explicit or "*" in sides[0]))
+    starred = any(one and one[1] == "star" for one in found) or (
+        listed
+        and (
+            cue.explicit
+            or reader.study.labels.point(sides[0], statement.offset)
+            or reader.study.labels.by_look(sides[0])
+        )
+    )
     point = FREE if (ill and not any(ill)) or (not ill and cue.point == FREE) else INFECTED
-    if not (starred or (listed and point == FREE)) or (
-        point == INFECTED and (0 in ill or (cue.point == FREE and cue.explicit))
-    ):
+    if not starred or (point == INFECTED and (0 in ill or (cue.point == FREE and cue.explicit))):
         return []
     symbols = [Symbol(x) for x in order]
     if point == FREE:
@@ -284,8 +293,8 @@ def _reading(report: Report, choice: Choice, offset: int, place: Place | None = 
     if not reading.holds:
         reading.guessed(report.error(choice, 3) < 1 or off < 2e-3, "the values may be rounded, which would explain it")
         reading.guessed(report.point == INFECTED and off < 0.02, "it may be where a simulation stopped")
-        reading.doubted(report.error(choice, 1) < 1, "the values are exact, and not rounded")
-        reading.doubted(not choice.is_stated or off > 0.9, f"it comes from the values of {choice.words}")
+        reading.doubted(report.error(choice, 2) < 1, "the values are exact, and not rounded")
+        reading.doubted(not choice.is_stated or 0.9 < off <= 1, f"it comes from the values of {choice.words}")
         reading.guessed(not all(one.is_clear for one in choice.settings), "it is not clear which values are meant")
     return reading
 

@@ -90,9 +90,12 @@ class Compartments:
             if not flow.gain and flow.state in flow.needs and len(flow.needs) > 1:
                 losers.setdefault(flow.needs, []).append(flow.state)
         supplied, found = self.produced(()), {}
+        breeding = {flow.state for flow in self.gains if flow.needs == {flow.state}}
         for flow in self.gains:
             if sources := [x for x in losers.get(flow.needs, []) if x != flow.state]:
-                found[flow] = min(sources, key=lambda x: x not in supplied)
+                # A host that breeds is the one infected, also where it is the parasite that is used up.
+                hosts = by_name(flow.needs & breeding - {flow.state}) * supplied.isdisjoint(sources)
+                found[flow] = min([*sources, *hosts], key=lambda x: (x not in supplied, x not in breeding))
         return found
 
     def _edges(self, gains: Iterable[Flow]) -> dict[Symbol, set[Symbol]]:

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 
 from verify.algebra.polynomials import TooLargeError
 from verify.drafting.models import phrases
@@ -49,7 +50,7 @@ class Models:
         self._comments = ModelComments(directives)
         self._reigns: list[Reign] = []
         self._twins: dict[DraftModel, list[DraftModel]] = {}  # other readings of the same system
-        self._implied: dict[DraftModel, Implied] = {}
+        self._implied = cache(lambda model: Implied(model, text))
         self._refused: list[tuple[Statement, NoModelError]] = []
         for system in systems_of(self.glossary):
             if not directives.hides(system.first.offset):
@@ -64,11 +65,9 @@ class Models:
         if told := self._told(offset):
             return [told]
         subject, *others = self._printed(offset)
-        if subject not in self._implied:
-            self._implied[subject] = Implied(subject, self.text)
         ranked = [(0.0, subject), *((0.5, twin) for twin in self._twins.get(subject, ()))]
-        ranked += [(rank, model) for rank, model in self._implied[subject].at(offset) if model]
-        ranked += [(1.5 + k, model) for k, model in enumerate(others)]
+        ranked += [(rank, model) for rank, model in self._implied(subject).at(offset) if model]
+        ranked += [(1.5 + k, self._implied(model).regime or model) for k, model in enumerate(others)]
         return list(dict.fromkeys(model for _, model in sorted(ranked, key=lambda one: one[0])))[:MAX_CANDIDATES]
 
     def named(self, offset: int) -> DraftModel | None:

@@ -136,19 +136,21 @@ class Implied:
             words = f"with {', '.join(f'${name_latex(x)}$' for x in varying)} constant"
             held = variant(model, words, lambda one: replace(one.declaring(*varying), constant=frozenset(varying)))
             found.append((3, held))
-        cases = {
-            x: tree.bare
-            for x, tree in self.sketch.trees.items()
-            if tree.bare.text == "cases" and x in model.definitions
-        }
-        if cases:
-            first = {x: replace(self.sketch.define[x], text=to_plain(tree.children[0])) for x, tree in cases.items()}
-            regime = variant(model, "in its first regime", lambda one: replace(one, define={**one.define, **first}))
-            if regime:
-                regime.doubts.append(
-                    "the model is piecewise, and its first regime is taken. Confirm with `epiverify: sure`"
-                )
-            found.append((-1, regime))
+        return [*found, (-1, self.regime)]
+
+    @cached_property
+    def regime(self) -> DraftModel | None:
+        """A piecewise model is analysed in its first regime, which holds near the disease-free point."""
+        trees = {x: self.sketch.trees[x].bare for x in self.sketch.define}
+        first = {x: to_plain(tree.children[0]) for x, tree in trees.items() if tree.text == "cases"}
+        define = {x: replace(one, text=first.get(x, one.text)) for x, one in self.sketch.define.items()}
+        found = (
+            variant(self.model, "in its first regime", lambda one: replace(one, define=define).pruned())
+            if first
+            else None
+        )
+        if found:
+            found.doubts.append("the model is piecewise, and its first regime is taken. Confirm with `epiverify: sure`")
         return found
 
     def _balance(self) -> dict[str, str]:

@@ -174,6 +174,7 @@ def test_word(docx):
     assert (type(heading), comment) == (Heading, Comment("sure"))
     assert (display.rows[0].tex, display.rows[0].label) == (r"k=(\mu +\tau_{i})", "3")
     assert text_of(paragraph.spans) == r"So $R_{0} = \beta$"
+    assert (display.rows[0].place.position, paragraph.place.position) == ("display 1", "paragraph 1")
     assert (lost.what, "MathType" in lost.cause) == ("Equation (4)", True)
 
 

@@ -12,6 +12,7 @@ class Place(NamedTuple):
     page: int | None = None  # its position in a PDF, from 1
     box: Box | None = None
     element: str | None = None  # in JATS, the id of the element or of the nearest one round it
+    position: str = ""  # in Word, which has none of these: "display 3" or "paragraph 12"
 
 
 NOWHERE = Place()

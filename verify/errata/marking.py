@@ -56,7 +56,7 @@ def marked_copy(report: Report, erratum: Document) -> bytes:
                 boxes.setdefault(box_on(page, result, 1), []).append(marks[result.id])
             tops: list[float] = []
             if number == 1:
-                _note(page, tops, 0, Mark("Summary", f"{totals_line([report]).rstrip('.')}.\n\n{LEGEND}"))
+                _note(page, tops, None, Mark("Summary", f"{totals_line([report]).rstrip('.')}.\n\n{LEGEND}"))
             for box, alike in boxes.items():
                 alike.sort(key=lambda mark: list(COLOURS).index(mark.kind))
                 mark = Mark(alike[0].kind, "\n\n".join(dict.fromkeys(one.note for one in alike)))
@@ -65,7 +65,7 @@ def marked_copy(report: Report, erratum: Document) -> bytes:
                 if box:
                     _annotate(page, box, mark, highlight=True)
                 if not box or mark.kind in ("Finding", "Query"):
-                    _note(page, tops, box[1] if box else 0, mark)
+                    _note(page, tops, box, mark)
         stream = io.BytesIO()
         pdf.save(stream)
     return _reproducible(stream.getvalue())
@@ -108,14 +108,14 @@ def _lines(blocks: tuple[Block, ...]) -> Iterator[str]:
             yield from (f"• {flat(item)}" for item in block.items)
 
 
-def _note(page: Any, tops: list[float], top: float, mark: Mark) -> None:
-    """An icon in the right margin, below those that would cover it."""
+def _note(page: Any, tops: list[float], box: Box | None, mark: Mark) -> None:
+    """An icon in the margin of its column, below those that would cover it."""
     width, height = page.get_size()
-    top = max(top, ICON)
+    top, left = max(box[1] if box else 0, ICON), ICON / 2 if box and box[2] < width / 2 else width - 2 * ICON
     while any(abs(top - other) < ICON + 4 for other in tops) and top < height - 2 * ICON:
         top += 2
     tops.append(top)
-    _annotate(page, (width - 2 * ICON, top, width - ICON, top + ICON), mark, highlight=False)
+    _annotate(page, (left, top, left + ICON, top + ICON), mark, highlight=False)
 
 
 def _annotate(page: Any, box: Box, mark: Mark, highlight: bool) -> None:

@@ -3,6 +3,7 @@
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -16,8 +17,11 @@ from verify.documents.document import (
     Document,
     Heading,
     Paragraph,
+    Place,
+    Proof,
     Spans,
     Table,
+    Theorem,
     Unread,
 )
 from verify.documents.glyphs import SYMBOL_FONT
@@ -26,7 +30,7 @@ from verify.documents.markdown import DIRECTIVE
 from verify.documents.markup import omml, paragraphs
 from verify.documents.markup.paragraphs import NUMBER, Part
 from verify.documents.markup.tree import MAX_BYTES, parse, text_in
-from verify.documents.spans import joined, text_of
+from verify.documents.spans import joined, place_of, text_of
 from verify.documents.structure import structured
 from verify.papers.files import InputError
 
@@ -42,7 +46,32 @@ def read(path: Path) -> Document:
     blocks = structured(reader.blocks(next(body.iter("body"), body)), headings=True)
     advice = "convert them to Word's own equations, or give a PDF of the document"
     paragraphs.require_formulas(blocks, str(path), advice)
+    blocks = _counted(blocks, Counter())
     return Document(str(path), "Word", blocks, reader.title or text_in(core.find("title")), tuple(reader.authors))
+
+
+def _counted(blocks: tuple[Block, ...], counts: Counter[str]) -> tuple[Block, ...]:
+    """With their positions as places, counted as a comment from outside counts them."""
+
+    def at(spans: Spans, place: Place) -> Spans:
+        return tuple(span if isinstance(span, str) else replace(span, place=place) for span in spans)
+
+    def placed(block: Block) -> Block:
+        if isinstance(block, Theorem | Proof):
+            inner = _counted(block.blocks, counts)
+            return replace(block, blocks=inner, place=place_of(inner[0]) if inner else NOWHERE)
+        unit = {Display: "display", Table: "grid"}.get(type(block), "paragraph")
+        counts[unit] += isinstance(block, Display | Table | Paragraph)
+        place = Place(position=f"{unit} {max(1, counts[unit])}")
+        if isinstance(block, Display):
+            return replace(block, rows=tuple(replace(row, place=place) for row in block.rows))
+        if isinstance(block, Table):
+            return replace(block, rows=tuple(tuple(at(cell, place) for cell in row) for row in block.rows), place=place)
+        if isinstance(block, Paragraph):
+            return Paragraph(at(block.spans, place), place)
+        return replace(block, place=place) if isinstance(block, Unread) else block
+
+    return tuple(map(placed, blocks))
 
 
 def _unpacked(path: Path, *names: str) -> list[Element]:

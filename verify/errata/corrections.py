@@ -31,7 +31,7 @@ from verify.errata.reading import Reading, model_name, place, places, within
 from verify.notation.printing import name_latex
 
 OUTCOMES = {
-    Verdict.CONFIRMED: "is true all the same",
+    Verdict.CONFIRMED: "is nonetheless true",
     Verdict.REFUTED: "does not hold as stated",
     Verdict.ILL_FORMED: "cannot be judged as printed",
     Verdict.UNDECIDED: "was not decided",
@@ -156,6 +156,8 @@ class Corrections:
             opening.append(line("This is not so." if is_one_case else "This does not hold in general."))
         elif (equation := statements.restated(reading, result)) and reading.by_program:
             opening.append(sentence(equation, " disagrees with the model that the paper goes on to analyse"))
+        elif not is_edited(result) and (claim.compare != "=" or (claim.kind == "relation" and not result.derived)):
+            opening.append(line("This does not hold", " at the paper's values." if claim.scenario else " in general."))
         if is_edited(result) and not (rival or claim.kind == "value"):
             opening.append(edit(result))
         elif not (result.repair or claim.is_theorem or misnamed or claim.kind == "value"):
@@ -237,10 +239,11 @@ class Corrections:
     def _towards(self, finding: Finding, theorem: Result) -> Line:
         if theorem.as_read.verdict.is_finding and (number := self.cited([theorem])):
             return sentence("this is a step in the proof of ", self.named(theorem), " (", number, ")")
+        system = line(" in ", self.system(theorem)) * self.reading.theorems_vary
         if finding.tier == Tier.PROOF:
-            true = " breaks here. The statement itself is true: it was proved without this step"
-            return sentence("the printed proof of ", self.named(theorem), true)
-        return sentence("this is a step towards ", self.named(theorem), f", which {OUTCOMES[theorem.verdict]}")
+            true = line("The statement itself is true", system, ": it was proved without this step.")
+            return sentences(sentence("the printed proof of ", self.named(theorem), " breaks here"), true)
+        return sentence("this is a step towards ", self.named(theorem), f", which {OUTCOMES[theorem.verdict]}", system)
 
     def _is_step_from_a_wrong_line(self, effect: Result) -> bool:
         """Whether the claim only says that a formula equals an earlier line, which it does not."""

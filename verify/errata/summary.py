@@ -172,6 +172,8 @@ def _fault(corrections: Corrections, result: Result) -> Line:
         return line("entries ", entries, " are wrong") if result.entries[1:] else line("entry ", entries, " is wrong")
     if claim.statement or not result.trees:
         return _denial(reading, result)
+    if claim.scenario and result.remarks:
+        return line("in fact ", quoted(result.remarks[0]))
     if claim.compare != "=" or not result.derived:
         return line("the inequality can fail" if claim.compare != "=" else "the relation can fail")
     right = math(formulas.corrected_equation(reading, result, result.derived.tree))

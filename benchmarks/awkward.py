@@ -2,7 +2,8 @@
 
     python -m benchmarks.awkward [--models N] [--first SEED] [--theorems N] [--log FILE] [--show SEED]
 
-A model and its theorems depend on its seed alone. With --log, each trial is appended to the file, and a later run goes
+A model and its theorems depend on its seed alone; those below 0 lie at the edge of the global theorems.
+With --log, each trial is appended to the file, and a later run goes
 on where that ends. The exit status is 1 if a verdict is contradicted or flips.
 """
 

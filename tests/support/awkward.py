@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass, field
 from random import Random
 
+from .near_misses import near_miss
+
 NAME = re.compile(r"[A-Za-z]\w*")
 OPERATORS = {"min", "max", "cases", "sqrt", "exp", "R_0"}
 INCIDENCES = {
@@ -58,7 +60,9 @@ class Awkward:
 
 
 def generated(seed):
-    """One to three awkward features, in a model of two to four states."""
+    """One to three awkward features, in a model of two to four states. A seed below 0 gives a near miss."""
+    if seed < 0:
+        return near_miss(Awkward(), seed)
     rng = Random(f"model {seed}")
     kinds = [
         "demography",

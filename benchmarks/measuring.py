@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 MAX_SECONDS = 600  # for one call, so that a process that hangs or dies ends the benchmark
@@ -46,15 +47,15 @@ class Cost:
         return [claim["verdict"] for paper in json.loads(self.output)["papers"] for claim in paper["claims"]]
 
 
-def command(*arguments: object, repeats: int = 1) -> Cost:
-    """The cost of the quickest of some runs of epiverify, from start to exit."""
+def command(*arguments: object, repeats: int = 1, source: Path | None = None) -> Cost:
+    """The cost of the quickest of some runs of epiverify, from start to exit; of the one in `source`, if given."""
     line = [sys.executable, "-c", METER, *map(str, arguments)]
-    costs = [Cost(*json.loads(subprocess.check_output(line))) for _ in range(repeats)]
+    costs = [Cost(*json.loads(subprocess.check_output(line, cwd=source))) for _ in range(repeats)]
     return min(costs, key=lambda cost: cost.processor)
 
 
-def checking(*arguments: object, repeats: int = 1) -> Cost:
-    return command("check", "--format", "json", *arguments, repeats=repeats)
+def checking(*arguments: object, repeats: int = 1, source: Path | None = None) -> Cost:
+    return command("check", "--format", "json", *arguments, repeats=repeats, source=source)
 
 
 def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:

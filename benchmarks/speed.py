@@ -12,7 +12,7 @@ from pathlib import Path
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from benchmarks import baseline, scaling
+from benchmarks import baseline, released, scaling
 from benchmarks.measuring import Row, checking, command
 from verify.running.supervising import cores
 
@@ -41,6 +41,7 @@ def help_rows() -> Iterator[Row]:
 
 BENCHMARKS: dict[str, Callable[[], Iterator[Row]]] = {
     "papers": paper_rows,
+    "released": released.rows,
     "r0": lambda: import_module("benchmarks.threshold").rows(),  # only this one needs pyr0compute
     "sympy": baseline.rows,
     "stages": scaling.stage_rows,

@@ -17,7 +17,7 @@ from verify.dynamics.compound import areas_shrink
 from verify.dynamics.equilibria import apart, disease_free, equilibrium
 from verify.dynamics.existence import at_most_one, fixed_at, none
 from verify.dynamics.flows import empty_classes
-from verify.dynamics.invariance import bounded
+from verify.dynamics.invariance import attractor
 from verify.dynamics.limits import limit_systems, others_follow, stable_by_form
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
@@ -82,7 +82,8 @@ def _by_orbits(
                 return argument.concluded("no closed orbit in the plane")
     for function in dict.fromkeys((*offered, *lyapunov.with_squares(model), *[hint] * (hint is not None))):
         with argument.attempt(failures):
-            bounded(argument.space, argument)
+            # Once it is proved convex and falling, the function bounds its own states.
+            argument.takes(attractor(model, region, frozenset(model.states_in(function)))[1], "")
             lyapunov.by_function(model, region, function, argument)
             return replace(
                 argument.concluded("a Lyapunov function"), used_hint=function is hint and hint not in offered

@@ -5,6 +5,7 @@ from itertools import product
 
 from sympy import Add, Expr, Mul, S, Symbol
 
+from verify.algebra.building import add, divide, multiply
 from verify.algebra.calculus import is_undefined, substitute, symbols_of
 from verify.algebra.conditions import POSITIVE, ZERO, Compare
 from verify.algebra.decide import Effort, proves
@@ -18,16 +19,18 @@ MAX_FLOWS = 400
 def flows(expr: Expr, states: frozenset[Symbol]) -> list[Expr]:
     """The terms of an expression, with each sum that holds a state multiplied out."""
     if symbols_of(expr).isdisjoint(states) or not (expr.is_Add or expr.is_Mul):
-        return [expr] if expr != 0 else []
+        return [expr] if expr is not S.Zero else []
+    if expr.is_Mul and not any(arg.is_Add and not symbols_of(arg).isdisjoint(states) for arg in expr.args):
+        return [expr]
     pieces = [flows(arg, states) for arg in expr.args]
     if expr.is_Add:
         return [term for piece in pieces for term in piece]
-    terms = [Mul(*choice) for choice, _ in zip(product(*pieces), range(MAX_FLOWS + 1), strict=False)]
+    terms = [multiply(*choice) for choice, _ in zip(product(*pieces), range(MAX_FLOWS + 1), strict=False)]
     return terms if len(terms) <= MAX_FLOWS else [expr]
 
 
 def shape_of(flow: Expr, states: frozenset[Symbol]) -> Expr:
-    return Mul(*(factor for factor in Mul.make_args(flow) if not symbols_of(factor).isdisjoint(states)))
+    return multiply(*(factor for factor in Mul.make_args(flow) if not symbols_of(factor).isdisjoint(states)))
 
 
 def by_shape(expr: Expr, states: frozenset[Symbol]) -> dict[Expr, Expr]:
@@ -35,7 +38,7 @@ def by_shape(expr: Expr, states: frozenset[Symbol]) -> dict[Expr, Expr]:
     found: dict[Expr, Expr] = {}
     for flow in flows(expr, states):
         shape = shape_of(flow, states)
-        found[shape] = found.get(shape, S.Zero) + flow / shape
+        found[shape] = add(found.get(shape, S.Zero), divide(flow, shape))
     return found
 
 
@@ -52,7 +55,7 @@ def populations(model: Model, by_name: bool = True) -> list[list[Symbol]]:
     for state, rate in model.rate.items():
         for flow in flows(rate, states):
             shape = shape_of(flow, states)
-            coefficient = flow / shape
+            coefficient = divide(flow, shape)
             if flow.could_extract_minus_sign():
                 losers.setdefault(shape, []).append((state, symbols_of(coefficient)))
             elif shape != 1:

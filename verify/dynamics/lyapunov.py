@@ -191,6 +191,6 @@ def by_function(model: Model, region: Region, function: Expr, argument: Argument
         ):
             fixed = collapse(model, limit, target, fixed | {x}, argument)
         if len(fixed) == len(model.states):
-            argument.cites(LASALLE, f"${latex(function)}$ is a Lyapunov function")
+            argument.cites(LASALLE_FOR_VOLTERRA, f"${latex(function)}$ is a Lyapunov function")
             return
     raise UnprovedError("the Lyapunov function may be constant away from the equilibrium")

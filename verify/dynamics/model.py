@@ -8,6 +8,7 @@ from itertools import combinations, islice
 
 from sympy import Add, Expr, Rel, S, Symbol
 
+from verify.algebra.building import add, multiply
 from verify.algebra.calculus import KINKED, branches, partial, parts, substitute, symbols_of
 from verify.algebra.conditions import (
     SIGNS,
@@ -19,6 +20,7 @@ from verify.algebra.conditions import (
     from_sympy,
     mentioned,
     negation,
+    remembers_hash,
 )
 from verify.algebra.matrices import Rows
 from verify.algebra.polynomials import TooLargeError
@@ -39,6 +41,7 @@ def star(state: Symbol) -> Symbol:
     return Symbol(f"{state.name}_star")
 
 
+@remembers_hash
 @dataclass(frozen=True)
 class Model:
     name: str
@@ -128,15 +131,19 @@ class Model:
             else slope
         )
 
+    @cached_property
+    def _places(self) -> dict[Symbol, int]:
+        return {state: k for k, state in enumerate(self.states)}
+
     def indices(self, states: tuple[Symbol, ...] | list[Symbol]) -> list[int]:
         return [self.states.index(state) for state in states]
 
     def states_in(self, expr: Expr) -> list[Symbol]:
-        return [state for state in self.states if state in symbols_of(expr)]
+        return sorted(symbols_of(expr).intersection(self.rate), key=self._places.__getitem__)
 
     def derivative(self, expr: Expr) -> Expr:
         """The time derivative along solutions."""
-        return Add(*(partial(expr, state) * self.rate[state] for state in self.states_in(expr)))
+        return add(*(multiply(partial(expr, state), self.rate[state]) for state in self.states_in(expr)))
 
     def divergence(self, multiplier: Expr, states: list[Symbol]) -> Expr:
         return Add(*(partial(multiplier * self.rate[x], x) for x in states))

@@ -10,6 +10,7 @@ from math import gcd
 from sympy import Abs, Add, Expr, Max, Mul, Rational, S, Symbol, sqrt
 
 from verify.algebra import matrices
+from verify.algebra.building import add, has_minus, minus, multiply, subtract
 from verify.algebra.calculus import (
     KINKED,
     UndefinedError,
@@ -56,7 +57,7 @@ class Split:
     def requirements(self) -> list[Condition]:
         """What the method needs and the region does not ensure: F non-negative, and V a non-singular M-matrix."""
         weak = [e for row in self.f for e in row] + [
-            -e for i, row in enumerate(self.v) for j, e in enumerate(row) if i != j
+            minus(e) for i, row in enumerate(self.v) for j, e in enumerate(row) if i != j
         ]
         minors = [m for c in matrices.components(self.v) for m in matrices.leading_minors(matrices.block(self.v, c))]
         needed = [Compare(e, ">=") for e in weak if e is not S.Zero] + [Compare(minor, ">") for minor in minors]
@@ -97,7 +98,7 @@ class Split:
             return S.Zero
         period = gcd(*terms)  # only powers of x^period occur: 2 for a host and a vector
         if len(terms) == 1:
-            power = -terms[period] if self.admissible else Abs(terms[period], evaluate=False)
+            power = minus(terms[period]) if self.admissible else Abs(terms[period], evaluate=False)
             return radical(power, Rational(1, period))
         if not self.admissible:
             raise UndeterminedError(
@@ -125,9 +126,9 @@ def _slopes(model: Model, expr: Expr) -> tuple[Expr, ...]:
         # Where x = 0, the rational function x*g has the slope g along x, and none along the others.
         cofactors: dict[Expr, list[Expr]] = {}
         for x, factors in zip(vanishing, terms, strict=True):
-            cofactors.setdefault(x, []).append(Mul(*(f for f in factors if f != x)))
+            cofactors.setdefault(x, []).append(multiply(*(f for f in factors if f is not x)))
         with suppress(UndeterminedError):
-            return tuple(point.of(Add(*cofactors[x])) if x in cofactors else S.Zero for x in model.infected)
+            return tuple(point.of(add(*cofactors[x])) if x in cofactors else S.Zero for x in model.infected)
     return tuple(point.of(partial(expr, x)) if x in symbols_of(expr) else S.Zero for x in model.infected)
 
 
@@ -174,7 +175,7 @@ def _terms(model: Model, rate: Expr) -> Iterator[Expr]:
     """The flows of an equation, but a product such as beta*(1 - x)*y whole."""
     for term in Add.make_args(rate):
         pieces = flows(term, frozenset(model.states))
-        mixed = len({piece.could_extract_minus_sign() for piece in pieces}) > 1
+        mixed = len({has_minus(piece) for piece in pieces}) > 1
         whole = mixed and all(signs_of(slope, model.region) <= NON_NEGATIVE for slope in _slopes(model, term))
         yield from [term] if whole else pieces
 
@@ -185,16 +186,16 @@ def inflows(model: Model) -> list[Inflow]:
     for row, state in enumerate(model.infected):
         for term in _terms(model, model.rate[state]):
             if (states := model.states_in(term)) == [state] and (
-                term.could_extract_minus_sign() and evident_signs(term, model.region) == {-1}
+                has_minus(term) and evident_signs(term, model.region) == {-1}
             ):
                 continue
-            gain = is_gain(model, Add(*_slopes(model, term)), states != [state])
+            gain = is_gain(model, add(*_slopes(model, term)), states != [state])
             # A net loss such as (p*mu - mu - gamma)*I may hide new infections.
             for flow in [term] if gain else Add.make_args(term.expand()) if states == [state] else []:
                 slopes = _slopes(model, flow)
-                if gain or is_gain(model, Add(*slopes)):
-                    sources = [j for j, slope in enumerate(slopes) if slope != 0]
-                    contact = gain and (len(model.states_in(flow.as_numer_denom()[0])) > 1 or states == [state])
+                if gain or is_gain(model, add(*slopes)):
+                    sources = [j for j, slope in enumerate(slopes) if slope is not S.Zero]
+                    contact = gain and (len(model.states_in(_numerator(flow))) > 1 or states == [state])
                     moved = gain and not contact and all(
                         symbols_of(slopes[j]) & symbols_of(block[j][j]) or slopes[j].is_Rational for j in sources
                     )  # fmt: skip
@@ -202,12 +203,23 @@ def inflows(model: Model) -> list[Inflow]:
     return found
 
 
+def _numerator(flow: Expr) -> Expr:
+    factors = Mul.make_args(flow)
+    if all(f.is_Symbol or f.is_Rational or (f.is_Pow and f.exp.is_Integer and _is_polynomial(f.base)) for f in factors):
+        return multiply(*(f for f in factors if not (f.is_Pow and f.exp.p < 0)))
+    return flow.as_numer_denom()[0]
+
+
+def _is_polynomial(expr: Expr) -> bool:
+    return not expr.args or ((expr.is_Add or expr.is_Mul) and all(map(_is_polynomial, expr.args)))
+
+
 def _split(model: Model, counted: frozenset[Inflow]) -> Split:
     n = len(model.infected)
     rows = [[one for one in counted if one.row == i] for i in range(n)]
-    f = tuple(tuple(Add(*(one.slopes[j] for one in row)) for j in range(n)) for row in rows)
+    f = tuple(tuple(add(*(one.slopes[j] for one in row)) for j in range(n)) for row in rows)
     return replace(
-        with_f(model, f), new_infections=tuple(Add(*(one.flow for one in row)) for row in rows), inflows=counted
+        with_f(model, f), new_infections=tuple(add(*(one.flow for one in row)) for row in rows), inflows=counted
     )
 
 
@@ -215,8 +227,8 @@ def with_f(model: Model, f: Rows) -> Split:
     """V is F minus the Jacobian."""
 
     def difference(new: Expr, net: Expr) -> Expr:
-        entry = new - net
-        return normal(entry, model.region) if new != 0 and entry.is_Add and not is_wide(entry) else entry
+        entry = subtract(new, net)
+        return normal(entry, model.region) if new is not S.Zero and entry.is_Add and not is_wide(entry) else entry
 
     v = tuple(tuple(map(difference, *rows)) for rows in zip(f, infected_block(model), strict=True))
     return Split(f, v, model.region.where(*disease_free(model).conditions))

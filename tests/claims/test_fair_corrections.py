@@ -80,3 +80,11 @@ def test_the_condition_of_the_papers_own_proof_is_tried_first():
 def test_a_quantity_is_not_corrected_to_its_own_name(claim):
     (result,) = results_of(SIR, [claim])
     assert result["verdict"] == "refuted" and "beta" in (result["repair"] or result["derived"])
+
+
+def test_a_wrong_entry_that_lives_on_in_shorthand_is_one_slip():
+    entry = {"id": "J", "kind": "jacobian", "at": "disease-free", "order": ["I"]}
+    later = {"kind": "formula", "of": "1/(beta*A/mu - mu - gamma - d)", "printed": "1/k"}
+    wrong = "beta*A/mu - mu*gamma - d"
+    results = results_of(SIR, [entry | {"printed": f"[[{wrong}]]"}, later | {"define": {"k": wrong}}])
+    assert results[1]["follows_from"] == ["J"]

@@ -78,3 +78,13 @@ def test_a_model_is_shown_with_its_order_and_its_noise():
     fractional = SEIR | {"parameters": [*SEIR["parameters"], "q"], "order": "q"}
     assert "D^q S = " in text_of([], fractional) and "the Caputo one" in text_of([], fractional)
     assert "dB_1" in text_of([], SEIR | {"noise": [{"I": "sigma*I"}]})
+
+
+def test_queries_on_one_reading_share_a_line_and_keep_advice_in_small_print():
+    doubt = "the order is unknown. If it is right, remove `doubt`"
+    query = {"kind": "equilibrium", "at": "disease-free", "where": "Section “2 Model”", "printed": "A", "doubt": doubt}
+    claims = [query | {"of": x, "reading": "this is the disease-free point"} for x in "SEI"]
+    text = text_of(claims, paper={"title": "Read", "read_from": "PDF"})
+    assert "Section 2: if this is the disease-free point, 3 formulas are wrong." in text
+    assert "Query 2. Section 2, the formula for $`E`$" in text
+    assert "**Is that what is meant?** The order is unknown.\n" in text and "<code>doubt</code>" in text

@@ -24,7 +24,7 @@ from verify.errata.blocks import (
     sentences,
 )  # fmt: skip
 from verify.errata.corrections import Corrections
-from verify.errata.reading import Reading, cited_page, model_name, place, within
+from verify.errata.reading import Reading, cited_page, for_authors, model_name, place, within
 from verify.errata.summary import by_place
 from verify.errata.systems import systems
 
@@ -42,9 +42,9 @@ def appendices(corrections: Corrections, examples: Sequence[Figure]) -> list[Par
     )
     others = [result for result in corrections.confirmed if result.trees and not result.claim.is_theorem]
     open_ = [r for r in report.results if r.vacuous or (r.verdict == Verdict.UNDECIDED and not r.query)]
-    undecided = [(place(r), statements.in_full(reading, r), prose(r.reason)) for r in open_]
+    undecided = [(place(r), statements.in_full(reading, r), for_authors(r.reason)[0]) for r in open_]
     unchecked = [
-        (cited_page(one.where, one.page), prose(one.statement), prose(one.reason))
+        (cited_page(one.where, one.page), prose(one.statement), for_authors(one.reason)[0])
         for one in report.paper.data.unchecked
     ]
     neither = Paragraph(line("These were neither proved nor refuted. Nothing is claimed against them."), leads=True)
@@ -104,7 +104,7 @@ def _theorems(corrections: Corrections, results: Sequence[Result]) -> Iterator[B
         yield Paragraph(
             sentences(
                 sentence(statements.in_full(reading, result)),
-                statements.as_read(reading, result),
+                statements.as_read(result),
                 sentence(_resting(corrections, result)),
                 sentence("for the paper's proof, see ", steps) * bool(steps),
             )
@@ -129,7 +129,7 @@ def _formulas(corrections: Corrections, results: Sequence[Result]) -> Iterator[B
         new = [text for text in result.grounds.certificate if text not in said]
         said.update(new)
         remarks = [*map(prose, new), _resting(corrections, result)]
-        grounds = sentences(*map(sentence, (evidence.method(result), *remarks)), statements.as_read(reading, result))
+        grounds = sentences(*map(sentence, (evidence.method(result), *remarks)), statements.as_read(result))
         lead = line("In ", corrections.system(result), ":") * reading.has_variants
         lead = resting if result.rests_on and not result.right_once_mended else lead
         tables.setdefault(lead, []).append((_placed(reading, result), grounds))

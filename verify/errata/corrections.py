@@ -27,7 +27,7 @@ from verify.errata.blocks import (
 from verify.errata.differences import differences
 from verify.errata.layout import fits
 from verify.errata.ordering import Finding, Tier
-from verify.errata.reading import Reading, model_name, place, places, within
+from verify.errata.reading import Reading, for_authors, model_name, place, places, within
 from verify.notation.printing import name_latex
 
 OUTCOMES = {
@@ -105,11 +105,12 @@ class Corrections:
 
     def entry(self, finding: Finding) -> Entry:
         result, blocks = finding.result, tuple(self._blocks(finding))
+        named = statements.title(self.reading, result)
         if finding.tier == Tier.QUERY:
-            title = line(f"Query {finding.number}. ", place(result))
+            title = line(f"Query {finding.number}. ", named)
             return Entry(title, blocks, (Verdict.UNDECIDED,), f"query-{finding.number}")
         verdicts = tuple(dict.fromkeys(one.verdict for one in (result, *finding.effects)))
-        return Entry(line(f"{finding.number}. ", place(result)), blocks, verdicts, f"correction-{finding.number}")
+        return Entry(line(f"{finding.number}. ", named), blocks, verdicts, f"correction-{finding.number}")
 
     def _blocks(self, finding: Finding) -> Iterator[Block]:
         result, reading, claim = finding.result, self.reading, finding.result.claim
@@ -121,12 +122,13 @@ class Corrections:
             yield self.figures[result.id]
         if instead := self.instead(result):
             yield paragraph(Strong("What is true."), " ", instead)
-        if finding.tier == Tier.QUERY and claim.doubt:
-            yield paragraph(Strong("To settle."), " ", sentence(prose(claim.doubt)))
+        doubt, advice = for_authors(claim.doubt or "") if finding.tier == Tier.QUERY else ((), ())
+        if finding.tier == Tier.QUERY:
+            yield paragraph(Strong("Is that what is meant?"), " " * bool(doubt), sentence(doubt))
         yield from self._effects(finding)
         setting = statements.setting(reading, result, bool(result.trees and not claim.statement), briefly=True)
         notes = (sentence(prose(text)) for text in (claim.note, claim.damage) if text)
-        if aside := sentences(sentence(setting), *notes, evidence.certificate(result)):
+        if aside := sentences(sentence(setting), *notes, evidence.certificate(result), advice):
             yield Paragraph(aside, aside=True)
 
     def _statement(self, finding: Finding) -> Iterator[Block]:
@@ -142,10 +144,11 @@ class Corrections:
         stated = bool(claim.statement or in_words or claim.iff or claim.kind == "invariant") and not rival
         opening, read = (
             [sentence(lead, statements.in_full(reading, result)) * stated],
-            statements.as_read(reading, result),
+            statements.as_read(result),
         )
         if finding.tier == Tier.QUERY:
-            opening.append(sentence(statements.question(reading, result)))
+            words = line("then ", quoted(result.repair.words)) if result.repair and is_edited(result) else ()
+            opening.append(sentence(statements.question(reading, result, words)))
         elif rival:
             opening.append(sentence("this equation differs from that of ", self.system(result)))
             opening.append(line("One of the two needs correction."))
@@ -158,10 +161,11 @@ class Corrections:
             opening.append(sentence(equation, " disagrees with the model that the paper goes on to analyse"))
         elif not is_edited(result) and (claim.compare != "=" or (claim.kind == "relation" and not result.derived)):
             opening.append(line("This does not hold", " at the paper's values." if claim.scenario else " in general."))
-        if is_edited(result) and not (rival or claim.kind == "value"):
-            opening.append(edit(result))
-        elif not (result.repair or claim.is_theorem or misnamed or claim.kind == "value"):
-            opening.append(differences(reading.contexts[result.id], result))
+        if not (rival or claim.kind == "value" or finding.tier == Tier.QUERY):
+            plain = not (result.repair or claim.is_theorem or misnamed)
+            opening.append(
+                differences(reading.contexts[result.id], result) if plain else edit(result) * is_edited(result)
+            )
         opening.append(read)
         if said := sentences(*opening):
             yield Paragraph(said)
@@ -262,14 +266,14 @@ class Corrections:
         reading, causes = self.reading, self.causes[effect.id]
         others = self.cited(cause for cause in causes if cause is not finding.result)
         differs = reading.has_variants and (effect.claim.model != finding.result.claim.model or self.twin(effect))
-        title = line(place(effect), line(", in ", self.system(effect)) if differs else ())
+        title = line(statements.title(reading, effect), line(", in ", self.system(effect)) if differs else ())
         title = sentence(title, line(" (with ", others, ")") if others else ())
         if causes[0] is not finding.result:
             return title
         tree = formulas.corrected_tree(effect)
         formula = formulas.corrected_equation(reading, effect, tree) if tree else ""
         stated = sentence("it states that ", statements.in_full(reading, effect)) * (not effect.trees)
-        said = [title, stated, statements.as_read(reading, effect) * bool(stated)]
+        said = [title, stated, statements.as_read(effect) * bool(stated)]
         if reading.results[effect.id].query and finding.tier != Tier.QUERY:
             said.append(sentence("its reading is not certain"))
         if is_edited(effect):

@@ -8,7 +8,7 @@ from itertools import islice
 from sympy import Expr
 
 from verify.algebra.calculus import size
-from verify.algebra.compact import length
+from verify.algebra.compact import compact, length
 from verify.algebra.ring import normal
 from verify.claims.context import Context
 from verify.claims.judging import FAULTS
@@ -32,11 +32,12 @@ def differences(context: Context, result: Result) -> Line:
         if claim.kind in ("charpoly", "polynomial") and claim.power is None:
             return ()
         printed = context.value(context.only())
+        names = {*context.only().names, *(result.derived.tree.names if result.derived else ())}
         if isinstance(right, Expr) and isinstance(printed, Expr):
-            return sentence("the formula ", _difference(context, printed, right)[0])
+            return sentence("the formula ", _difference(context, printed, right, names)[0])
         groups: dict[tuple[Line, Line], list[str]] = {}
         for i, j in result.entries[:12]:
-            said = _difference(context, matrix(printed)[i - 1][j - 1], matrix(right)[i - 1][j - 1])
+            said = _difference(context, matrix(printed)[i - 1][j - 1], matrix(right)[i - 1][j - 1], names)
             groups.setdefault(said, []).append(f"({i}, {j})")
         clauses = [
             line("entry " if len(entries) == 1 else "entries ", joined(entries), " ", many if entries[1:] else one)
@@ -46,7 +47,7 @@ def differences(context: Context, result: Result) -> Line:
     return ()
 
 
-def _difference(context: Context, printed: Expr, right: Expr) -> tuple[Line, Line]:
+def _difference(context: Context, printed: Expr, right: Expr, names: set[str]) -> tuple[Line, Line]:
     """A predicate, in the singular and in the plural."""
 
     def said(one: str, many: str, *rest: str | Expr) -> tuple[Line, Line]:
@@ -61,9 +62,11 @@ def _difference(context: Context, printed: Expr, right: Expr) -> tuple[Line, Lin
             return said("has", "have", " the wrong sign")
         if max(length(printed), length(right)) <= SHORT:
             return said("should", "should", " be ", right, ", not ", printed)
-        if length(ratio) <= 2 * SHORT:
-            return said("lacks", "lack", " the factor ", ratio)
+        if length(ratio) <= SHORT:
+            return said("should", "should", " be multiplied by ", ratio)
         gap = context.compact(right - printed)
+        if not {x.name for x in gap.free_symbols} <= names | {x.name for x in (right - printed).free_symbols}:
+            gap = compact(right - printed, context.analysis.model.region)  # or it may name the very quantity
         if length(gap) <= min(LONGEST, max(length(printed), length(right))):
             negative = gap.could_extract_minus_sign()
             return said(

@@ -166,8 +166,14 @@ def _sides(result: Result, then: str = "then ") -> Line:
         rounded = " (rounded)" * any(sign != "=" for sign, _ in pair)
         return line(prose(evidence.subject) or "the statement", f" {then}reads ", relation, rounded, ", which is false")
     true, printed = (line("about " * (sign != "="), math(text)) for sign, text in pair)
-    if claim.kind == "eigenvalues" and evidence.subject:
-        return line(prose(evidence.subject), " is then ", true, ", not ", printed)
+    if claim.kind == "eigenvalues":
+        return line(
+            prose(evidence.subject or "at the printed root, the characteristic function"),
+            " is then ",
+            true,
+            ", not ",
+            printed,
+        )
     if is_equation_in_one_unknown(result):
         return line("the printed polynomial is then ", printed, ", where it should be ", true)
     lead = line("for ", prose(evidence.subject), ", ") if evidence.subject else ()

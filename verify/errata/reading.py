@@ -11,7 +11,7 @@ from verify.claims.context import Context
 from verify.claims.ledger import Ledger
 from verify.claims.results import Report, Result
 from verify.dynamics.model import Model
-from verify.errata.blocks import Code, Inline, Line, capitalised, flat, joined, line, math, prose
+from verify.errata.blocks import Code, Inline, Line, capitalised, flat, joined, line, math, prose, sentence, sentences
 from verify.notation.names import Vocabulary
 from verify.notation.parser import parse, parse_name
 from verify.notation.printing import to_latex
@@ -90,6 +90,7 @@ def defined(name: str, definition: Definition) -> Node:
 
 
 def cited_page(where: str, page: int | None) -> Line:
+    where = re.sub(r"^Section “(\d[\d.]*?)\.? [^”]*”", r"Section \1", where)  # its number is enough
     cited = page is None or re.search(rf"\b(page|p\.) ?{page}\b", where, re.IGNORECASE)
     return line(capitalised(prose(where)), "" if cited else f", page {page}")
 
@@ -120,6 +121,18 @@ def places(results: Iterable[Result]) -> Line:
         for head, alike in groups.items()
     ]
     return joined(map(within, said), "; ", "; and ") if len(said) > 2 else joined(map(within, said))
+
+
+def for_authors(reason: str) -> tuple[Line, Line]:
+    """A reason without its advice to whoever runs the program, which names keys between backticks; and that advice."""
+    clauses = re.split(r"; |(?<=[a-z$)])\. (?=[A-Z])", reason.rstrip("."))
+    advice = [clause for clause in clauses[1:] if "`" in clause]
+    said = "; ".join(clause for clause in clauses if clause not in advice) if advice else reason
+    return _with_code(said), sentences(*(sentence(_with_code(clause)) for clause in advice))
+
+
+def _with_code(text: str) -> Line:
+    return line(*(Code(piece) if k % 2 else prose(piece) for k, piece in enumerate(re.split("`([^`]+)`", text))))
 
 
 def model_name(paper: Paper, model: Model) -> Line:

@@ -7,7 +7,7 @@ from verify.claims.results import Result
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC
 from verify.errata.blocks import Code, Line, flat, joined, line, math, prose, sentence
 from verify.errata.formulas import corrected_tree, equation, is_equation_in_one_unknown, is_ours, subject, together
-from verify.errata.reading import Reading, defined, model_name, within
+from verify.errata.reading import Reading, defined, model_name, place, within
 from verify.notation.parser import parse_name
 from verify.notation.printing import name_latex, to_latex
 from verify.papers.scope import definitions_of
@@ -51,15 +51,19 @@ def restated(reading: Reading, result: Result) -> Line:
     return ()
 
 
-def question(reading: Reading, result: Result) -> Line:
-    """A query's opening, which what the formula should read follows."""
-    query, claim = reading.results[result.id].query, result.claim
-    assert query
-    if not (claim.reading and query.reading == claim.reading):
-        return line("as it was read, this does not hold")
+def question(reading: Reading, result: Result, edit: Line = ()) -> Line:
+    """A query's opening, with the edit; or else what the formula should read is to follow."""
+    claim = result.claim
     mended = corrected_tree(result) and claim.compare == "=" and not claim.is_theorem
-    outcome = "should read as follows" if mended else "does not hold"
-    return line("if ", prose(query.reading.rstrip(".")), ", ", restated(reading, result) or "it", " ", outcome)
+    what = restated(reading, result) or "it"
+    return line(granted(reading, result), edit or line(what, " should read as follows" if mended else " does not hold"))
+
+
+def granted(reading: Reading, result: Result) -> Line:
+    """The clause on which a query depends."""
+    claim = result.claim
+    is_clause = claim.reading and not as_read(result)
+    return line("if ", prose(str(claim.reading).rstrip(".")), ", ") if is_clause else line("if it is read rightly, ")
 
 
 def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
@@ -137,13 +141,20 @@ def in_full(reading: Reading, result: Result) -> Line:
     return line(words, unsaid(reading, result, " (checked for ", ")"))
 
 
-def as_read(reading: Reading, result: Result) -> Line:
-    """The sentence that says how the statement was read. That of a doubt is a clause, and a query opens with it."""
+def as_read(result: Result) -> Line:
+    """The sentence that says how the statement was read. That of a doubt is a clause, which only a query needs."""
     claim = result.claim
-    if not claim.reading or reading.results[result.id].query:
-        return ()
-    is_clause = (claim.doubt or claim.alternatives or claim.guess) and claim.reading[0].islower()
-    return sentence("it is assumed that " if is_clause else "", prose(claim.reading))
+    is_clause = (claim.doubt or claim.alternatives or claim.guess) and (claim.reading or " ")[0].islower()
+    return () if is_clause else sentence(prose(claim.reading or ""))
+
+
+def title(reading: Reading, result: Result) -> Line:
+    """The place. A program cites a whole section or display, so it also names the formula that is meant."""
+    claim, left = result.claim, subject(reading, result)
+    if not reading.by_program or not result.trees or not left or len(flat(line(math(left)))) > 24:
+        return place(result)
+    noun = "the value of " if claim.kind == "value" else "the bound on " if claim.compare != "=" else "the formula for "
+    return line(place(result), ", ", restated(reading, result) or line(noun, math(left)))
 
 
 def setting(reading: Reading, result: Result, hypotheses: bool = True, briefly: bool = False) -> Line:

@@ -1,7 +1,9 @@
 """The head of an erratum: where it comes from, one line for each cause, and what stands."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from importlib.metadata import version
+from itertools import groupby
 
 from verify.claims.results import Report, Result, Verdict
 from verify.errata import formulas, statements
@@ -62,7 +64,7 @@ def provenance(report: Report) -> Line:
 def summary(corrections: Corrections) -> Iterator[Block]:
     yield Paragraph(_tally(corrections))
     for tier, title in TITLES.items():
-        if lines := tuple(_line(corrections, one) for one in corrections.findings if one.tier == tier):
+        if lines := tuple(_lines(corrections, [one for one in corrections.findings if one.tier == tier])):
             yield Paragraph(line(Strong(title)), leads=True)
             yield Bullets(lines)
     main = [one for one in corrections.reading.report.results if one.claim.is_theorem or one.claim.kind == "r0"]
@@ -110,34 +112,45 @@ def _tally(corrections: Corrections) -> Line:
     )
 
 
-def _line(corrections: Corrections, finding: Finding) -> Line:
-    result, reading = finding.result, corrections.reading
-    query = finding.tier == Tier.QUERY
-    link = Link(
-        f"{'Query' if query else 'Correction'} {finding.number}",
-        f"#{'query' if query else 'correction'}-{finding.number}",
-    )
-    said = [sentence(link, ", ", within(place(result)), ": ", _gist(corrections, result))]
-    if result.claim.statement:
-        said.append(statements.as_read(reading, result) * (finding.tier == Tier.THEOREM))
-    first = [one for one in finding.effects if corrections.causes[one.id][0] is result and not query]
-    for effect in (one for one in first if falls(one)):
-        said.append(sentence("with it falls ", within(place(effect)), ", that ", statements.in_full(reading, effect)))
-        said.append(statements.as_read(reading, effect))
-    if saved := [one for one in first if one.claim.is_theorem and not falls(one)]:
-        said.append(corrections.saved(saved))
-    if numbers := [one for one in first if one.claim.kind in ("r0", "value") and not falls(one)]:
-        said.append(sentence("it affects ", places(numbers[:4])))
-    return sentences(*said)
+def _lines(corrections: Corrections, findings: Sequence[Finding]) -> Iterator[Line]:
+    """Neighbours with one gist, and queries that hang on one reading, share a line."""
+    reading = corrections.reading
+
+    def kinship(finding: Finding) -> object:
+        result = finding.result
+        if finding.tier == Tier.QUERY:
+            return place(result), result.claim.reading or result.id
+        return (place(result), result.repair.words) if result.repair and is_edited(result) else result.id
+
+    for _, run in groupby(findings, kinship):
+        first, *others = alike = list(run)
+        result, is_query = first.result, first.tier == Tier.QUERY
+        word, words = ("Query", "Queries") if is_query else ("Correction", "Corrections")
+        links = [Link(str(one.number), f"#{word.lower()}-{one.number}") for one in alike]
+        head = line(replace(links[0], text=f"{word} {first.number}"), ", ", within(statements.title(reading, result)))
+        if others:
+            head = line(
+                f"{words} ", links[0], " to " if others[1:] else " and ", links[-1], ", ", within(place(result))
+            )
+        gist = _denial(reading, result) if falls(result) and result.witness else _fault(corrections, result)
+        if is_query:
+            gist = line(statements.granted(reading, result), f"{len(alike)} formulas are wrong" if others else gist)
+        read = statements.as_read(result) * bool(result.claim.statement and first.tier == Tier.THEOREM)
+        costs = (said for one in alike if not is_query for said in _costs(corrections, one))
+        yield sentences(sentence(head, ": ", gist), read, *costs)
 
 
-def _gist(corrections: Corrections, result: Result) -> Line:
-    reading, claim = corrections.reading, result.claim
-    if query := reading.results[result.id].query:
-        if claim.reading == query.reading:
-            return line("if ", prose(query.reading.rstrip(".")), ", ", _fault(corrections, result))
-        return line("as it was read, ", _fault(corrections, result))
-    return _denial(reading, result) if falls(result) and result.witness else _fault(corrections, result)
+def _costs(corrections: Corrections, finding: Finding) -> Iterator[Line]:
+    """The theorems and numbers that it takes with it."""
+    effects = [one for one in finding.effects if corrections.causes[one.id][0] is finding.result]
+    effects = [one for one in effects if not corrections.reading.results[one.id].query]
+    for one in filter(falls, effects):
+        yield sentence("with it falls ", within(place(one)), ", that ", statements.in_full(corrections.reading, one))
+        yield statements.as_read(one)
+    if saved := [one for one in effects if one.claim.is_theorem and not falls(one)]:
+        yield corrections.saved(saved)
+    if numbers := [one for one in effects if one.claim.kind in ("r0", "value") and not falls(one)]:
+        yield sentence("it affects ", places(numbers[:4]))
 
 
 def _denial(reading: Reading, result: Result) -> Line:
@@ -174,8 +187,12 @@ def _fault(corrections: Corrections, result: Result) -> Line:
         return _denial(reading, result)
     if claim.scenario and result.remarks:
         return line("in fact ", quoted(result.remarks[0]))
-    if claim.compare != "=" or not result.derived:
+    if claim.kind == "eigenvalues":
+        return line("a printed value is no eigenvalue")
+    if claim.compare != "=" or (claim.kind == "relation" and not result.derived):
         return line("the inequality can fail" if claim.compare != "=" else "the relation can fail")
+    if not result.derived:
+        return line("the formula does not agree with the model")
     right = math(formulas.corrected_equation(reading, result, result.derived.tree))
     return (
         line("it should read ", right)
@@ -189,7 +206,9 @@ def _said(corrections: Corrections, where: Line, results: Sequence[Result]) -> L
     reading, alike = corrections.reading, dict[Line, list[Result]]()
     for result in results:
         words = (
-            statements.in_words(reading, result) if result.claim.is_theorem else prose("the formula for $R_0$ is right")
+            statements.in_words(reading, result)
+            if result.claim.is_theorem
+            else line("the formula for ", math(formulas.subject(reading, result)), " is right")
         )
         alike.setdefault(line(words, statements.unsaid(reading, result, " (checked for ", ")")), []).append(result)
     systems = {
@@ -201,6 +220,6 @@ def _said(corrections: Corrections, where: Line, results: Sequence[Result]) -> L
         where, said = line(where, ", in ", next(iter(systems.values()))), joined(alike, "; ", "; ")
     else:
         said = joined((line(line("in ", systems[words], ", ") * named, words) for words in alike), "; ", "; ")
-    readings = dict.fromkeys(statements.as_read(reading, result) for result in results)
+    readings = dict.fromkeys(statements.as_read(result) for result in results)
     steps = corrections.faulty_steps(*results)
     return sentences(sentence(where, ": ", said), *readings, sentence("for its proof, see ", steps) * bool(steps))

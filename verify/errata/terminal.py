@@ -87,6 +87,7 @@ def _rank(result: Result) -> int:
 def _question(reading: Reading, result: Result) -> Iterator[Text]:
     if result.query:
         yield _field("question", sentence(statements.question(reading, result.as_read)))
+        yield from [_field("reading", statements.as_read(result))] * bool(statements.as_read(result))
         yield from [_field("to settle", prose(result.claim.doubt or ""))] * bool(result.claim.doubt)
 
 

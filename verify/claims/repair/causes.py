@@ -18,6 +18,7 @@ from verify.claims.results import Result, Verdict
 from verify.dynamics.analysis import Analysis, Link
 from verify.dynamics.model import DISEASE_FREE
 from verify.dynamics.nextgeneration import default_split
+from verify.notation.parser import parse
 from verify.notation.printing import to_plain
 from verify.notation.tree import Node
 from verify.papers.schema import Claim
@@ -103,10 +104,8 @@ class Causes:
                 with suppress(*FAULTS, ValueError):
                     if (links := dict(KINDS[result.claim.kind].links(context))) and not context.scope.usage.both_signs:
                         self._believed[context.analysis.model.name, (*links, (result.claim.power,))] = j, links
-                with suppress(*FAULTS):
-                    value = context.scope.value(context.only(), "")
-                    if isinstance(value, Expr) and value.args and value.free_symbols and result.derived:
-                        self._formulas.append((j, value, Node("group", "(", (result.derived.tree,))))
+                with suppress(*FAULTS, IndexError):
+                    self._formulas += ((j, *pair) for pair in _wrong_and_right(context, result))
         self._seen = index
 
     def _by_names(self, index: int, result: Result) -> list[int]:
@@ -175,25 +174,49 @@ class Causes:
         return []
 
     def _copied(self, context: Context) -> list[int]:
-        """It holds an earlier wrong formula written out, and is right once that part is."""
-        if KINDS[context.claim.kind].words or len(context.claim.formulas) > 1:
+        """It holds an earlier wrong formula or entry, written out or as its shorthand, and is right once that is."""
+        claim, vocabulary = context.claim, context.scope.vocabulary
+        if KINDS[claim.kind].words or len(claim.formulas) > 1:
             return []
-        tree, names, right = context.tree(), context.scope.vocabulary.names, {}
-        inner = [node for node in islice(tree.walk(), 1, 600) if node.shape in ("sum", "product", "quotient", "call")]
-        for j, value, mended in self._formulas[-SUSPECTS:]:
+        tree, shorthand = context.tree(), {}
+        for name, text in claim.define.items():
+            with suppress(*FAULTS):
+                shorthand[name] = parse(text, vocabulary)
+        parts = [*islice(tree.walk(), 1, 600), *(node for one in shorthand.values() for node in islice(one.walk(), 60))]
+        inner = [node for node in parts if node.shape in ("sum", "product", "quotient", "call")]
+        right: dict[int, dict[Node, Node]] = {}
+        for j, value, mended in self._formulas[-3 * SUSPECTS :]:
             spelled = {x.name for x in value.free_symbols}
             with suppress(*FAULTS):
                 alike = (
                     node for node in inner if len(node.names) <= len(spelled) and not spelled.isdisjoint(node.names)
                 )
                 if places := {node for node in alike if context.scope.evaluate(node) == value}:
-                    right[j] = dict.fromkeys(places, mended)
+                    right.setdefault(j, {}).update(dict.fromkeys(places, mended))
 
         def explains(chosen: Sequence[int]) -> bool:
-            edited = tree.replaced({old: new for j in chosen for old, new in right[j].items()})
-            return bool(holds(context, Effort.QUICK, printed=to_plain(edited, names)))
+            edits = {old: new for j in chosen for old, new in right[j].items()}
+            define = claim.define | {
+                name: to_plain(one.replaced(edits), vocabulary.names) for name, one in shorthand.items()
+            }
+            printed = to_plain(tree.replaced(edits), vocabulary.names)
+            return bool(holds(context, Effort.QUICK, printed=printed, define=define))
 
         return _fewest(list(right), explains)
+
+
+def _wrong_and_right(context: Context, result: Result) -> Iterator[tuple[Expr, Node]]:
+    """The value of a wrong formula, or of each wrong entry with either sign, and what should stand there."""
+    if not result.derived:
+        return
+    printed, right = context.scope.value(context.only(), ""), result.derived.tree
+    pairs = [(printed, right)]
+    if isinstance(printed, tuple) and right.shape == "matrix":
+        pairs = [(printed[i - 1][j - 1], right.children[i - 1].children[j - 1]) for i, j in result.entries[:4]]
+        pairs += [(-value, Node("signed", "-", (Node("group", "(", (cell,)),))) for value, cell in pairs]
+    for value, node in pairs:
+        if isinstance(value, Expr) and value.args and value.free_symbols:
+            yield value, Node("group", "(", (node,))
 
 
 def is_same_line(one: Claim, other: Claim) -> bool:

@@ -101,6 +101,8 @@ def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targ
         if isinstance(part, Expr)
     ]
     pieces = [piece for piece in dict.fromkeys(pieces) if piece.args and size(piece) < 30]
+    if context.claim.kind == "equilibrium" and context.claim.at == DISEASE_FREE:
+        pieces = [piece for piece in pieces if not model.states_in(piece)]
     if context.claim.at not in (None, DISEASE_FREE) or context.scope.usage.endemic:
         pieces = [piece.xreplace(model.stars) for piece in pieces] + pieces
     own = [

@@ -14,6 +14,7 @@ from verify.drafting.evidence.reading import Reading
 from verify.drafting.models.finding import Models
 from verify.drafting.models.model import DraftModel
 from verify.drafting.text.directives import Directives, formula
+from verify.drafting.text.groups import groups_in
 from verify.drafting.text.statements import Statement
 from verify.drafting.text.text import Text, cited
 from verify.drafting.weighing import weigh
@@ -28,6 +29,7 @@ IDS = {"next-generation": "matrix"}
 
 def paper_file(document: Document) -> str:
     text = Text(document)
+    text = Text(document, groups) if (groups := groups_in(text.statements)) else text
     directives = Directives(text)
     study = Study(text, directives, Models(text, directives))
     weigh(study)

@@ -12,14 +12,22 @@ from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Reading, Test
 from verify.drafting.evidence.sample import FREE
 from verify.drafting.families import (
+    castillo,
+    control,
+    delays,
     derivatives,
     dulac,
+    entries,
     equilibria,
+    hopf,
     matrices,
+    noise,
     numbers,
     regions,
     reproduction,
+    rescaling,
     sensitivity,
+    solutions,
     spectra,
     steps,
     theorems,
@@ -37,6 +45,12 @@ Family = Callable[[Reader, Statement], list[Reading]]
 # The first family that has a reading takes the statement.
 FAMILIES: tuple[Family, ...] = (
     regions.read,
+    noise.read,
+    delays.read,
+    hopf.read,
+    castillo.read,
+    solutions.read,
+    entries.read,
     derivatives.read,
     dulac.read,
     sensitivity.read,
@@ -48,8 +62,14 @@ FAMILIES: tuple[Family, ...] = (
     steps.read,
 )
 # These read the whole text, once the formulas have told which model holds where.
-PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (theorems.read, numbers.read)
-TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector")
+PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (
+    theorems.read,
+    hopf.theorems,
+    solutions.theorems,
+    rescaling.read,
+    numbers.read,
+)
+TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector", "adjoint")
 NEAR = 0.5  # the likeness from which a formula is taken for a misprint, and not for something else
 
 
@@ -64,11 +84,15 @@ def weigh(study: Study) -> None:
         and one not in used
         and not (study.directives.hides(one.offset) or text.floating(one.offset))
     ]
+    for reading in control.read(study):
+        if not study.directives.hides(reading.offset):
+            study.add(reading)
+    waiting = [one for one in waiting if one not in study.taken]
     main = study.reader(models[0])
     for statement in sorted(
         waiting, key=lambda one: bool(reproduction.head(main, one)) and reproduction.is_composite(main, one)
     ):
-        _take(study, statement, (reproduction.read,))
+        _take(study, statement, (noise.threshold, reproduction.read))
     for statement in waiting:
         if statement not in study.taken:
             _take(study, statement, FAMILIES)
@@ -150,6 +174,11 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
     model, section = reader.model, reader.text.section(reading.offset)
     neighbours = [one for one in reader.study.before(reading.offset) if one.holds and one.offset >= section.start]
     in_use = {x for one in neighbours if one.topic in ("jacobian", "generation", "charpoly") for x in one.symbols}
+    # A parameter that the rest of the same display depends on has not been set to 0.
+    statement = reading.statement
+    for one in reader.text.statements[max(0, statement.rank - 6) : statement.rank + 7] if statement else ():
+        if statement and one.block == statement.block and one.equal[1:] and (term := reader.read(one.equal[-1], one)):
+            in_use |= term.symbols
     is_narrowed = phrases.NARROWING.search(reader.text.lead(reading.offset))
     absent = [x for x in model.parameters if x not in reading.symbols and (is_narrowed or x not in in_use)]
     yield dict.fromkeys([x for x in absent if x in model.extras.controls], S.Zero)
@@ -282,7 +311,8 @@ def _is_conditional(study: Study, reading: Reading) -> bool:
             one.relations == ("=",)
             and (name in own or is_valued)
             and not reading.names.critical
-            and reading.topic not in ("threshold", "centre")
+            and "quantity" not in reading.names.define
+            and reading.topic not in ("threshold", "centre", "hopf", "crossing", "curvature")
         ):
             return True
     return False

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sympy import Expr, Symbol
 
 from verify.algebra.conditions import AllOf, Compare, Condition
-from verify.algebra.functions import Unspecified
+from verify.algebra.functions import ArcCos, Unspecified
 from verify.algebra.matrices import Rows
 from verify.algebra.numbers import RealRoot
 
@@ -25,7 +25,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sympy.Pow: np.power,
     sympy.exp: np.exp,
     sympy.log: np.log,
-    sympy.acos: np.arccos,
+    ArcCos: np.arccos,
     sympy.Abs: lambda x: np.abs(x) + 0j,
     sympy.sign: lambda x: np.sign(x.real) + 0j,
     sympy.Max: lambda *values: reduce(np.maximum, values),

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 
 from verify.algebra.calculus import size, substitute, symbols_of
 from verify.claims.judging import FAULTS
+from verify.drafting.evidence.phrases import HOPF
 from verify.drafting.evidence.reading import Names, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point
 from verify.drafting.models.glossary import Entry, Glossary
@@ -28,6 +29,8 @@ AT_REST = ("_0", "^0", "^o", "_o", "circ", "^f", "_f", "^DFE", "_DFE")  # the us
 CRITICAL = ("star", "_ast", "_c", "^c")
 INITIAL = re.compile(r"([A-Za-z](?:_(?:\w|\{\w+\}))?)\s*\(0\)")
 LABEL = re.compile(r"\^\s*\{?\s*(?:\\[a-z]+\s*\{)?\(?([A-Za-z]{1,4}|[01])\)?\s*(?:\}|(?<=\^.))")
+# An eigenvalue is put on the imaginary axis only for the sake of an argument.
+ON_AXIS = re.compile(r"(?:\\pm)?\s*(?:[ij]\s*(?:\\omega|w)\S{0,6}|(?:\\omega|w)\S{0,4}\s*[ij])")
 MAX_NAMES = 120
 
 
@@ -160,12 +163,14 @@ class Naming:
             names.define |= {name: self.radius_text()} if name != R_0 else {}
             names.guessed.append(f"{shown(name)} is the spectral radius of the next-generation matrix")
             return
-        elif self._as_coordinate(name, entry, point, names) or self._as_critical(name, names):
+        elif self._as_coordinate(name, entry, point, names) or self._as_critical(name, entry, names):
             return
         if entry and self._as_defined(name, entry, point, names, open_):
             return
         alike = [x for x in self.own if loose(x).lower() == loose(name).lower() and x[0] == name[0]]
-        if name == "N":
+        if name == "pi" and any(HOPF.search(one.name) for one in self.glossary.text.headings):
+            names.define[name] = "arccos(-1)"
+        elif name == "N":
             names.define[name] = " + ".join(x.name for x in self.model.states)
             names.guessed.append("$N$ is the sum of the states")
         elif len(alike) == 1:
@@ -179,6 +184,7 @@ class Naming:
         found = [
             e for e in self.glossary.entries.get(loose(name), []) if not self.glossary.text.floating(e.statement.offset)
         ]
+        found = [entry for entry in found if not ON_AXIS.fullmatch(entry.statement.equal[-1])]
         return [entry for entry in found if entry.name == name] or found
 
     def entry(self, name: str, statement: Statement) -> Entry | None:
@@ -266,7 +272,9 @@ class Naming:
         usual = self.marks.get(mark) or (FREE if mark in AT_REST else INFECTED)
         return usual if point == ANYWHERE or (point != FREE and usual == FREE and mark in AT_REST) else point
 
-    def _as_critical(self, name: str, names: Names) -> bool:
+    def _as_critical(self, name: str, entry: Entry | None, names: Names) -> bool:
+        if entry and HOPF.search(self.glossary.text.lead(entry.statement.offset)):
+            return False
         found = marked(name, [x.name for x in self.model.parameters if x not in self.model.extras.controls])
         if found and found[1] in CRITICAL:
             names.define[name], names.critical = found[0], True

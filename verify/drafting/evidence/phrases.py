@@ -29,6 +29,13 @@ THRESHOLD = _any(r"bifurcation|critical|threshold|if and only if|equivalent|solv
 LYAPUNOV = _any(r"l[yi]apo?unov|lasalle")
 NULL_VECTOR = _any(r"(?:(?P<left>left)|right)[ -]+(?:\w+ )?(?:eigen[ -]?|null )vector")
 DULAC = _any(r"dulac|bendix")
+CENTRE = _any(r"cent(?:er|re)[ -]manifold|bifurcation coeff|castillo")
+ADJOINT = _any(r"adjoint|co-?state|hamilton|pontr[yj]agin|adjunt")
+HOPF = _any(r"\bhopf\b|imaginary (?:roots?|eigenvalues?)")
+HOPF_OCCURS = _any(r"\b(?:undergo|exhibit|experience|ha[sv]|there is)\w* (?:an? )?hopf|hopf[ -]bifurcation occurs")
+EVERY_SOLUTION = _any(r"\b(?:every|all|any|each) (?:\S+ )?solutions?\b")
+EVENTUALLY = _any(r"eventual|ultimat|large|region|\bset\b|starting|\bif\b|provided|such that|there (?:is|exist)")
+CALCULATED = _any(r"(?:calculation|computation|algebra)s? (?:shows?|gives?|yields?)|simplifies to")
 LIMIT = _any(r"invarian|bounded|feasible")
 # A special case is meant, in which some parameters are 0.
 NARROWING = _any(
@@ -86,7 +93,7 @@ PROPERTIES = _any(
     r"(?P<invariant>(?:positive(?:ly)?|forward)[ -]invariant)",
     r"(?P<positive>\b(?:are|is|remains?|stays?) (?:all |always |also |strictly )?(?:positive"
     r"|non-?[ ]?negative)\b(?![ -]+(?:inv|def|const|equi)))",
-    r"(?P<acyclic>\b(?:no|not have (?:any )?)(?:non-?trivial |\w+ )?(?:periodic (?:orbit|solution)|closed "
+    r"(?P<acyclic>\b(?:no |not have (?:any )?)(?:non-?trivial |\w+ )?(?:periodic (?:orbit|solution)|closed "
     r"(?:orbit|traj)|limit cycle))",
 )
 COMPARED = _any(
@@ -95,6 +102,7 @@ COMPARED = _any(
 )
 # Any other word may carry a hypothesis.
 STOCK = _any(
+    r"all|every|any",
     r"an?|the|of|for|in|on|at|to|by|as|is|are|be|its?|this|that|which|then|and|but|while|whereas|iff?|only|when(ever)?",
     r"provided|otherwise|has|have|there|exists?|admits|possesses|given|defined|denoted|systems?|models?"
     r"|equations?|eqs?",

@@ -21,7 +21,7 @@ from verify.notation.operators import scalar
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     tex = differentiated(statement.sides[0]) if statement.relations else None
-    subject = _subject(reader, statement, tex) if tex else None
+    subject = subject_of(reader, statement, tex) if tex else None
     if subject is None or not set(statement.relations) <= {"=", *INEQUALITIES}:
         return []
     true, found, compare = reader.model.derivative(scalar(subject.value)), [], "="
@@ -39,7 +39,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     return found
 
 
-def _subject(reader: Reader, statement: Statement, tex: str) -> Term | None:
+def subject_of(reader: Reader, statement: Statement, tex: str) -> Term | None:
     """A function is defined before it is differentiated."""
     head = head_of(tex)
     entries = [e for e in reader.entries(head[0]) if e.statement.rank < statement.rank] if head else []

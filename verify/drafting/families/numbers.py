@@ -31,6 +31,7 @@ from verify.drafting.values import (
     words_in,
 )
 from verify.dynamics.equilibria import disease_free
+from verify.notation.writing import plain
 from verify.papers.scope import R_0
 
 TUPLE = re.compile(r"[^(\[]*[(\[](.+,.+)[)\]]")
@@ -125,9 +126,24 @@ def _number(reader: Reader, statement: Statement, sides: tuple[str, ...]) -> lis
         return []
     if is_reproduction_name(name) and (reader.number(name, statement) or key_of(name) == key_of(R_0)):
         return _reports(reader, statement, name, shown(name), amount)
+    if found := _at_hopf_point(reader, statement, sides[0], amount):
+        return found
     index = index_in(reader, statement) if statement not in reader.study.taken else None
     index = index or _index_by_formula(reader, statement, sides)
     return _reports(reader, statement, f"sensitivity({index[0]}, {index[1]})", _index(*index), amount) if index else []
+
+
+def _at_hopf_point(reader: Reader, statement: Statement, tex: str, amount: Amount) -> list[Report]:
+    """A critical value, a frequency or a period, by the formulas that the document has given for them."""
+    given = {one.statement for one in reader.study.readings if one.topic in ("hopf", "crossing")}
+    term = reader.read(tex, statement) if given else None
+    if not term or not isinstance(term.value, Expr) or given.isdisjoint(term.names.sources.values()):
+        return []
+    critical = next(one.notes for one in reader.study.readings if one.topic == "hopf")
+    x, value = critical["parameter"], critical["equation"].value.right
+    of = f"subs(quantity, {x}, {plain(value)})" if x in term.symbols else "quantity"
+    term.names.define["quantity"] = term.text
+    return [_report(reader, of, f"${tex}$", amount, term.value.xreplace({x: value}), term.names)]
 
 
 def _index_by_formula(reader: Reader, statement: Statement, sides: tuple[str, ...]) -> tuple[str, str] | None:

@@ -8,7 +8,7 @@ from functools import lru_cache, partial, reduce
 from itertools import combinations, islice
 
 import numpy as np
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from verify.algebra import matrices
 from verify.claims.judging import FAULTS
@@ -60,7 +60,7 @@ def factors_of(reader: Reader, point: Point) -> list[Factor]:
     values, jacobian, found = reader.sample.at(point), reader.sample.jacobian(point), []
     if not values or jacobian is None or not np.isfinite(jacobian).all():
         return []
-    for block in matrices.components(tuple(tuple(int(not agree(entry, 0)) for entry in row) for row in jacobian)):
+    for block in matrices.components(tuple(tuple(S(int(not agree(entry, 0))) for entry in row) for row in jacobian)):
         left, roots = np.poly(jacobian[np.ix_(block, block)]) + 0j, []
         constant = [term for i in block if not reader.model.states_in(term := reader.model.jacobian[i][i])]
         for root in [*(-x for x in reader.model.parameters), *constant]:

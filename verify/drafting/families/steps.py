@@ -2,6 +2,7 @@
 
 from sympy import Expr
 
+from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.evidence.sample import ANYWHERE
@@ -44,8 +45,9 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
         return [best]
     # An equation between two expressions is mostly one to be solved; a chain from a name is a calculation.
     is_calculation = side > 1 or (best.names.sources and not best.names.coordinates)
-    best.doubted(True, "the two sides are meant to be equal for all values").guessed(
-        best.likeness < 0.75 or side == 1 or best.names.unknown, "it may be an equation to be solved"
+    is_said = phrases.CALCULATED.search(reader.text.sentence(statement.offset))
+    best.doubted(not is_said, "the two sides are meant to be equal for all values").guessed(
+        best.likeness < 0.75 or (side == 1 and not is_said) or best.names.unknown, "it may be an equation to be solved"
     )
     return [best] * bool(is_calculation)
 

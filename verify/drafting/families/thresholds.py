@@ -17,7 +17,6 @@ from verify.notation.names import Name
 from verify.notation.operators import scalar
 
 SIGNS = {"<=": r"\le", ">=": r"\ge"}
-CENTRE = re.compile(r"(?i)cent(?:er|re)[ -]manifold|bifurcation coeff|castillo")
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
@@ -142,7 +141,7 @@ def _coefficient(reader: Reader, statement: Statement) -> list[Reading]:
         letter and _vector(reader, statement, letter, left) for letter, left in zip(letters, (True, False), strict=True)
     ]
     solved = next((one for one in reader.study.readings[::-1] if one.topic == "threshold"), None)
-    if not (vectors[0] and vectors[1] and CENTRE.search(text.before(statement.offset, 6000))):
+    if not (vectors[0] and vectors[1] and phrases.CENTRE.search(text.before(statement.offset, 6000))):
         return []
     rows = ", ".join(f"[{', '.join(f'{x}_{k + 1}' for k in range(len(reader.model.states)))}]" for x in letters)
     if name == "b" and solved is None:

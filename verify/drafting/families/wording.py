@@ -10,7 +10,7 @@ from verify.drafting.evidence.labels import BY_WORDS, OTHER
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Term
 from verify.drafting.evidence.sample import ANYWHERE, Point
-from verify.drafting.text.statements import INEQUALITIES, Statement
+from verify.drafting.text.statements import INEQUALITIES, Statement, name_of
 from verify.drafting.text.text import FULL_STOP, MARK, Passage, Text
 
 SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne"}
@@ -52,7 +52,9 @@ def conditions_in(text: Text, start: int, end: int) -> list[Condition]:
         skipped = len(one.equal) - 1 if len(one.equal) < len(one.sides) else 0  # of R_0 = formula < 1, the name
         sides, relations = (one.sides[0], *one.sides[skipped + 1 :]), one.relations[skipped:]
         if (relations and set(relations) <= {*INEQUALITIES, "!="}) or (relations == ("=",) and sides[1] in ("0", "1")):
-            found += [Condition(sides, relations, one, one.offset)] * (sides[0] != "t" and not sides[0].endswith("(0)"))
+            found += [Condition(sides, relations, one, one.offset)] * (
+                sides[0] not in ("t", *"ijk" * (relations == ("=",))) and not sides[0].endswith("(0)")
+            )
     for match in phrases.COMPARED.finditer(text.prose, start, end):
         one = text.statements[int(match["rank"])] if match["rank"] else None
         sign = ("<" if match["less"] else ">") + "=" * bool(match["equal"])
@@ -64,6 +66,7 @@ def read_condition(reader: Reader, condition: Condition, point: Point = ANYWHERE
     statements = reader.text.statements_in(0, condition.position + 1)
     statement = condition.statement or (statements[-1] if statements else None)
     tex = re.sub(r"^([^()<>]+?)\([^(),]{1,8}\)(?= [<>\\=])", r"\1", condition.tex())  # R(phi) is R
+    tex = tex if name_of(tex.partition(" ")[0]) else condition.tex()
     term = statement and (
         reader.read(condition.tex(), statement, point) if tex == condition.tex() else _called(reader, tex, statement)
     )

@@ -64,6 +64,9 @@ def _table(sketch: Sketch, keys: dict[str, Any]) -> dict[str, Any]:
     table = {"where": "", "parameters": list(sketch.parameters), **keys}
     table["controls"] = [x for x in keys.get("controls", ()) if x in sketch.parameters]
     table["functions"] = [f"{name}({', '.join(arguments)})" for name, arguments in sketch.functions.items()]
+    groups = sketch.glossary.text.groups
+    if groups and groups.letter and sum(x.endswith("2") for x in sketch.equations) > 1:
+        table["indices"] = {"i": f"1..{groups.letter}"}
     table |= {"define": define, "equations": dict(sketch.equations)}
     return {key: value for key, value in table.items() if value}
 

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ from verify.documents.document import (
     Unread,
 )
 from verify.documents.spans import place_of, text_of
+from verify.drafting.text.groups import Groups
 from verify.drafting.text.habits import with_habits
 from verify.drafting.text.splitting import continued, equated, statements_in
 from verify.drafting.text.statements import Statement, head_of
@@ -53,8 +54,8 @@ def cited(place: Place) -> str:
 
 
 class Text:
-    def __init__(self, document: Document) -> None:
-        self.document = document
+    def __init__(self, document: Document, groups: Groups | None = None) -> None:
+        self.document, self.groups = document, groups
         self.statements: list[Statement] = []
         self.headings: list[Passage] = []  # each reaches to the next, of whatever level
         self.levels: list[int] = []  # of each heading
@@ -202,7 +203,7 @@ class Text:
 
     def _formulas(self, display: Display, shown: bool) -> None:
         self._blocks += 1
-        for k, part in enumerate(statements_in(display, shown)):
+        for k, part in enumerate(self._members(statements_in(display, shown))):
             if isinstance(part, str):
                 self._write(" " * (part not in ",;") + part.replace("⟦", "[").replace("⟧", "]") + " ")
             elif k == 0 and self.statements and (joined := self._continuation(part)):
@@ -216,6 +217,11 @@ class Text:
                 self._since = ""
         if display.rows and display.rows[-1].tex.rstrip().endswith("."):
             self._write(".")
+
+    def _members(self, parts: Iterable[Statement | str]) -> Iterator[Statement | str]:
+        for part in parts:
+            first, *others = self.groups.members(part) if self.groups and not isinstance(part, str) else [part]
+            yield from (first, *(one for other in others for one in ("and", other)))
 
     def _continuation(self, new: Statement) -> Statement | None:
         last, between = self.statements[-1], " ".join(self._since.split())

@@ -50,7 +50,9 @@ def cited(place: Place) -> str:
     """A place in words."""
     if place.line is not None:
         return f"line {place.line}" + f" of {place.source}" * bool(place.source)
-    return f"page {place.page}" if place.page else f"element {place.element}" if place.element else "an unknown place"
+    if place.page or place.element:
+        return f"page {place.page}" if place.page else f"element {place.element}"
+    return place.position or "an unknown place"
 
 
 class Text:

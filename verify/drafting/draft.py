@@ -33,6 +33,8 @@ def paper_file(document: Document) -> str:
     directives = Directives(text)
     study = Study(text, directives, Models(text, directives))
     weigh(study)
+    for one in (one for one in study.readings if one.statement and one.is_idle):
+        study.faults[one.statement], one.keys = one.guesses[0], {}  # type: ignore[index]
     readings = sorted(
         [*_misprints(study), *(one for one in study.readings if one.is_claim)], key=lambda one: one.offset
     )
@@ -98,8 +100,11 @@ def _where(study: Study, reading: Reading) -> str:
     whole: Statement | None = reading.notes.get("of")
     labels = dict.fromkeys(label for one in (statement, whole) if one and (label := one.label or one.shared))
     theorem = text.theorem(reading.offset)
-    if reading.where or (theorem and reading.topic == "region"):
+    proved = study.proved(reading.offset)
+    if reading.where or (theorem and reading.topic in ("region", "limit")):
         return reading.where or (theorem.name if theorem else "")
+    if proved and reading.topic in ("region", "limit"):
+        return ", ".join([*(f"Equation ({label})" for label in labels), f"{proved.name} (proof)"])
     if labels:
         return ", under ".join(f"Equation ({label})" for label in labels)
     section = " ".join(text.section(reading.offset).name.split())
@@ -164,12 +169,7 @@ def _claims(
             keys["scenario"] = name
         if reading.topic == "theorem" and reading.where:
             theorem = keys["id"], study.text.theorem(reading.offset)
-        elif (
-            theorem
-            and (proof := study.text.proof(reading.offset))
-            and theorem[1]
-            and 0 <= proof.start - theorem[1].end < 50
-        ):
+        elif theorem and theorem[1] and study.proved(reading.offset) == theorem[1]:
             keys["step_of"] = theorem[0]
         middle = [key for key in Claim.model_fields if key not in FIRST_KEYS + LAST_KEYS]
         yield {key: keys.get(key) for key in (*FIRST_KEYS, *middle, *LAST_KEYS)}

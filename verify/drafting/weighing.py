@@ -10,7 +10,7 @@ from verify.drafting.evidence import phrases
 from verify.drafting.evidence.naming import is_reproduction_name, shown
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Reading, Test
-from verify.drafting.evidence.sample import FREE
+from verify.drafting.evidence.sample import FREE, TINY
 from verify.drafting.families import (
     castillo,
     control,
@@ -80,7 +80,8 @@ def weigh(study: Study) -> None:
     waiting = [
         one
         for one in text.statements
-        if one.offset >= first
+        if (len(one.sides) > 1 or not name_of(one.sides[0]))
+        and one.offset >= first
         and one not in used
         and not (study.directives.hides(one.offset) or text.floating(one.offset))
     ]
@@ -113,7 +114,7 @@ def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) ->
                 if found := family(reader, statement):
                     # A formula is not about a special case in which one of its own parameters is 0.
                     gone = {name for name, value in reader.draft.fixed.items() if value == "0"}
-                    return [one for one in found if gone.isdisjoint(one.names.own)]
+                    return found * all(gone.isdisjoint(one.names.own) for one in found)
         return []
 
     reader.fault, found = "", first()
@@ -143,6 +144,13 @@ def _take(study: Study, statement: Statement, families: tuple[Family, ...]) -> N
                 chosen = found
     if chosen is not own and own and _merit(chosen)[0] == 1 and _is_contradicted(study, statement, chosen[0], families):
         chosen = [one.guessed(True, f"it holds for {chosen[0].model.where}, but its neighbours do not") for one in own]
+    elif chosen is not own and own and (held := chosen[0].model.sketch.constant - prime.sketch.constant):
+        why = f"it holds if {', '.join(map(shown, sorted(held)))} is taken as constant, though it is a sum of states"
+        chosen = (
+            [one.doubted(True, why) for one in own]
+            if _merit(own)[0] < _merit(chosen)[0] and not prime.totals
+            else chosen
+        )
     for reading in chosen if _merit(chosen)[0] == 1 else _excused(study, statement, chosen, families):
         reading.notes["switched"] = chosen is not own and reading.holds and reading.model in others
         _remember(study, reading)
@@ -206,7 +214,9 @@ def _excused(
         if reading.names.unknown:
             _with_unknown(reader, reading)
             continue
-        pins = next((one for one in _special_cases(reader, reading) if one and _holds_at(reader, one, test)), None)
+        pins = next(
+            (one for one in _special_cases(reader, reading) if one and _holds_at(reader, reading, one, test)), None
+        )
         if pins is None:
             continue
         if set(pins.values()) == {0} and _is_narrowed(reader, reading, pins):
@@ -219,10 +229,13 @@ def _excused(
     return readings
 
 
-def _holds_at(reader: Reader, pins: Mapping[Symbol, Expr], test: Test) -> bool:
+def _holds_at(reader: Reader, reading: Reading, pins: Mapping[Symbol, Expr], test: Test) -> bool:
     """A case in which there is no infection left explains nothing."""
-    radius = reader.sample.moved({x: reader.sample.generic(value) + 1e-13 for x, value in pins.items()}).radius()
-    return (radius is None or 1e-6 < radius < 1e6) and test(reader.sample.pinned(pins))
+    moved = reader.sample.moved({x: reader.sample.generic(value) + TINY for x, value in pins.items()})
+    if (radius := moved.radius()) is not None and not 1e-6 < radius < 1e6:
+        return False
+    is_endemic = reading.point.at not in (None, FREE.at) or reading.symbols & set(reader.model.stars.values())
+    return test(reader.sample.pinned(pins) if is_endemic or reader.model.state_assumptions else moved)
 
 
 def _is_narrowed(reader: Reader, reading: Reading, pins: Mapping[Symbol, Expr]) -> bool:
@@ -246,11 +259,14 @@ def _with_unknown(reader: Reader, reading: Reading) -> None:
     unknown, test = reading.names.unknown, reading.test
     names = ", ".join(map(shown, unknown))
     options = [*reader.model.parameters, *reader.model.states] if len(unknown) == 1 else []
-    alias = next((x for x in options if test and test(reader.sample.pinned({Symbol(unknown[0]): x}))), None)
+    there = reader.sample.at(reading.point) or reader.sample.generic
+    alias = next((x for x in options if test and test(reader.sample.moved({Symbol(unknown[0]): there(x)}))), None)
     reading.doubted(
         True, f"{names} is no symbol of the model" + (f"; with ${latex(alias)}$ for it, it holds" if alias else "")
     )
-    reading.guessed(alias is None and reading.likeness < NEAR, f"no definition of {names} was found")
+    reading.guessed(
+        alias is None and (reading.likeness < NEAR or len(unknown) > 1), f"no definition of {names} was found"
+    )
     reading.likeness = max(reading.likeness, NEAR * (alias is not None))
 
 

@@ -1,7 +1,7 @@
 """The engine's expressions as floating-point numbers, many points at a time."""
 
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 from operator import add, mul
 from typing import Any
@@ -20,8 +20,6 @@ Array = NDArray[Any]
 Number = Any  # complex, or an array of them
 TOLERANCE = 1e-7
 FUNCTIONS: dict[Any, Callable[..., Number]] = {
-    sympy.Add: lambda *terms: reduce(add, terms),
-    sympy.Mul: lambda *factors: reduce(mul, factors),
     sympy.Pow: np.power,
     sympy.exp: np.exp,
     sympy.log: np.log,
@@ -37,7 +35,7 @@ FUNCTIONS: dict[Any, Callable[..., Number]] = {
     sympy.Gt: lambda a, b: a.real > b.real,
     sympy.Ge: lambda a, b: a.real >= b.real,
 }
-NAN = np.complex128("nan")
+NAN, ZERO = np.complex128("nan"), np.complex128(0)
 
 
 def arbitrary(name: str) -> float:
@@ -65,7 +63,7 @@ class Floats:
 
     def __init__(self, given: Mapping[Symbol, Number]) -> None:
         self.given = given
-        self._known: dict[Expr, Number] = {x: value + np.complex128(0) for x, value in given.items()}
+        self._known: dict[Expr, Number] = {}
 
     def moved(self, values: Mapping[Symbol, Number]) -> "Floats":
         return Floats({**self.given, **values})
@@ -75,6 +73,10 @@ class Floats:
             if isinstance(value, tuple):
                 return np.array([[self._of(entry) for entry in row] for row in value])
             return self._of(value)
+
+    def each(self, exprs: Iterable[Expr]) -> list[Number]:
+        with np.errstate(all="ignore"):
+            return [self._of(expr) for expr in exprs]
 
     def satisfy(self, condition: Condition) -> Array:
         if not isinstance(condition, Compare):
@@ -91,11 +93,15 @@ class Floats:
 
     def _computed(self, expr: Expr) -> Number:
         if expr.is_Symbol:
-            return np.complex128(arbitrary(expr.name))
+            return (self.given[expr] if expr in self.given else arbitrary(expr.name)) + ZERO
+        if expr.is_Rational:
+            return np.complex128(expr.p / expr.q if expr.p.bit_length() < 1000 else NAN)
         if expr is sympy.true or expr is sympy.false:
             return bool(expr)
         if not expr.args:
             return np.complex128(complex(expr))
+        if expr.is_Add or expr.is_Mul:
+            return reduce(add if expr.is_Add else mul, map(self._of, expr.args))
         if isinstance(expr, sympy.Piecewise):
             return reduce(lambda rest, case: np.where(self._of(case[1]), self._of(case[0]), rest), expr.args[::-1], NAN)
         if isinstance(expr, Unspecified):

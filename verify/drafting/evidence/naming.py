@@ -74,6 +74,8 @@ class Naming:
         self.own = self.scope.vocabulary.names - {R_0} | {x.name for x in model.parameters} | {*draft.definitions}
         self.literal = False  # whether to take even a misprinted number as printed
         self.fault = ""  # why the last formula was not read
+        self._last: Statement | None = None
+        self._terms: dict[tuple[object, ...], Term | None] = {}  # of that statement
         self._definitions = draft.definitions
 
     @cached_property
@@ -123,7 +125,20 @@ class Naming:
         known: Names | None = None,
     ) -> Term | None:
         """The same for a formula in either notation, as a paper file holds it. `known` names are settled already."""
-        names = Names(variables=list(variables)) | (known or Names())
+        if statement is not self._last:
+            self._last, self._terms = statement, {}
+        # Without marked states, a formula is the same at every point.
+        key = (text, tuple(variables), self.literal)
+        for place in (None, point) if known is None else ():
+            if (*key, place) in self._terms:
+                term = self._terms[*key, place]
+                return term and replace(term, names=term.names | Names())
+        term = self._term(text, statement, point, Names(variables=list(variables)) | (known or Names()))
+        if known is None:
+            self._terms[*key, point if term and (term.names.coordinates or term.names.unknown) else None] = term
+        return term and replace(term, names=term.names | Names())
+
+    def _term(self, text: str, statement: Statement, point: Point, names: Names) -> Term | None:
         try:
             self._resolve(parse(text, self.vocabulary), statement, point, names, ())
             scope = self.scope_for(names)

@@ -48,6 +48,7 @@ HEDGING = _any(
     r"et al\b|\b(?:his|her|their) model|\b(?:classic(?:al)?|standard|simple|previous|original) (?:\w+ )?model",
     r"other stud|subthreshold|rescal|in the limit|\bas ⟦\d+⟧ (?:tends|goes)|in general|for (?:example|instance)",
 )
+SUB_MODEL = _any(r"sub-?[ ]?(?:model|system)|[ -]only\b|\balone\b|in the absence|without")
 CONDITION = _any(r"\b(?:if|when(?:ever)?|for|at|with|setting|taking|assuming|that|case)\W+⟦(\d+)⟧")
 RECALLED = re.compile(r"^[\W\d]*(abstract|introdu|background|literature|preliminar|references)", re.IGNORECASE)
 

@@ -17,7 +17,7 @@ from verify.drafting.models.finding import Models
 from verify.drafting.models.model import DraftModel
 from verify.drafting.text.directives import Directives
 from verify.drafting.text.statements import Statement
-from verify.drafting.text.text import Text
+from verify.drafting.text.text import Passage, Text
 from verify.notation.tree import Node
 from verify.papers.scope import R_0
 
@@ -51,6 +51,11 @@ class Study:
         """The latest first."""
         end = bisect_left(self.readings, offset, key=lambda one: one.offset)
         return reversed(self.readings[max(0, end - NO_FURTHER) : end])
+
+    def proved(self, offset: int) -> Passage | None:
+        """The theorem in whose proof a place lies."""
+        proof = self.text.proof(offset)
+        return next((one for one in self.text.theorems[::-1] if proof and 0 <= proof.start - one.end < 300), None)
 
     def candidates(self, offset: int) -> list[DraftModel]:
         """The models that may be meant at a place. Among a system and its variants, what has just held goes first."""

@@ -93,6 +93,11 @@ class Reading:
         """One without keys only tells later statements something."""
         return bool(self.keys)
 
+    @property
+    def is_idle(self) -> bool:
+        """It fails, is little like what it is taken for, and can be no query: the engine has nothing to add."""
+        return self.is_claim and self.holds is False and bool(self.guesses) and self.likeness < 0.5
+
     def doubted(self, condition: object, why: str) -> "Reading":
         self.doubts += [why] * bool(condition)
         return self

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 import numpy as np
 from sympy import Expr, S, Symbol
@@ -41,12 +41,14 @@ class Sample:
         self.model, self.pins = model, pins or {}
         self._values: dict[Point, Floats | None] = {}
         self._pinned: dict[tuple[tuple[Symbol, Expr], ...], Sample] = {}
+        self.near: Floats | None = None  # an equilibrium from which to seek this sample's own
         if start:
             self.generic = start
 
     def pinned(self, pins: Mapping[Symbol, Expr]) -> "Sample":
         if (key := tuple(pins.items())) not in self._pinned:
             self._pinned[key] = Sample(self.model, {**self.pins, **pins})
+            self._pinned[key].near = self._endemic
         return self._pinned[key]
 
     def know(self, model: Model) -> None:
@@ -55,7 +57,11 @@ class Sample:
 
     def moved(self, values: Mapping[Symbol, Number]) -> "Sample":
         """With these values changed and nothing else, so that only the disease-free point is still an equilibrium."""
-        return Sample(self.model, start=self.generic.moved(values))
+        moved = Sample(self.model, start=self.generic.moved(values))
+        moved._endemic = (
+            self._endemic.moved(values) if self._endemic and values.keys().isdisjoint(self.model.parameters) else None
+        )
+        return moved
 
     def at(self, point: Point) -> Floats | None:
         if point not in self._values:
@@ -108,6 +114,8 @@ class Sample:
         # One infected state is held, or else the search ends at the threshold, where all of them vanish.
         held = next((present[x] for x in model.infected if x in resting), None)
         free = [*model.parameters, *(star for star in present.values() if star.is_Symbol and star != held)]
+        if self.near and at == ENDEMIC:
+            return self._solved(self._with_pins(self.near), free, conditions)
         starts = (self._start(k).moved(absent | {held: size}) for k, size in enumerate((0.21, 0.023, 0.0071)))
         return next(filter(None, (self._solved(start, free, conditions) for start in starts)), None)
 
@@ -118,18 +126,23 @@ class Sample:
         if not equations or not 0 < len(free) < MAX_UNKNOWNS:
             return None if equations else start
         # Each equation is measured against its own terms, or else all rates would shrink to 0.
-        terms = [flows(one, frozenset(free)) for one in equations]
+        terms = [flows(one, frozenset(free)) or [S.Zero] for one in equations]
+        member = np.repeat(np.eye(len(terms)), [len(one) for one in terms], axis=1)
         bounded = {x for c in self.model.region.hypotheses if c not in equations for x in _bounded(c)}
         weights = np.array([0.1 if x in bounded else 1 if x in self.model.parameters else 2.5 for x in free])
         logs = first = np.log([start(x).real for x in free])
         steps = np.hstack([np.zeros((len(free), 1)), 1e-7 * np.eye(len(free))])
-        for _ in range(60):
+        sizes: list[float] = []
+        for _ in range(45):
             values = self._with_pins(start.moved(dict(zip(free, np.exp(logs[:, None] + steps), strict=True))))
-            each = [np.array([values(term).real + np.zeros(len(free) + 1) for term in one]) for one in terms if one]
-            rests = np.array([one.sum(0) / (np.abs(one).sum(0) + 1e-300) for one in each])
-            if not each or not np.isfinite(rests).all() or np.abs(logs - first).max() > (40 if self.pins else 7):
+            each = np.array(np.broadcast_arrays(steps[0], *values.each(chain(*terms)))[1:]).real
+            rests = (member @ each) / (member @ np.abs(each) + 1e-300)
+            if not np.isfinite(rests).all() or np.abs(logs - first).max() > (40 if self.pins else 7):
                 return None
-            if np.abs(rests[:, 0]).max() < 1e-13:
+            sizes.append(np.abs(rests[:, 0]).max())
+            if len(sizes) > 8 and sizes[-1] > 0.9 * sizes[-8] and not self.pins:
+                return None
+            if sizes[-1] < 1e-13:
                 found = self._with_pins(start.moved(dict(zip(free, np.exp(logs), strict=True))))
                 return found if self.pins or all(found.satisfy(c) for c in conditions) else None
             slopes = (rests[:, 1:] - rests[:, :1]) / 1e-7

@@ -112,8 +112,8 @@ def _bound(
     for one in regions.hypotheses(reader, statement) if failing.any() else ():
         if (failing & ~(inside := values.satisfy(one.value))).any() and inside.any():  # type: ignore[arg-type]
             failing, granted = failing & inside, [*granted, one]
-    theorem = next((t for t in reader.text.theorems[::-1] if t.end <= statement.offset), None)
-    if failing.any() and term.value == 0 and theorem and reader.text.proof(statement.offset):
+    theorem = reader.study.proved(statement.offset)
+    if failing.any() and term.value == 0 and theorem:
         granted += conditions_of(reader, theorem)[:1]
     elif not failing.any():
         reading.holds = True if not granted else None

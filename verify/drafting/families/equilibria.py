@@ -64,17 +64,24 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
         return [reader.remark(statement, "order", point, order=named[0], marks=named[1] - {""}, label=label)]
     k = valued[-1]
     is_about = said or phrases.EQUILIBRIUM.search(reader.text.lead(statement.offset))
+    if len(cells[k]) < len(reader.model.states) / 2 or phrases.NULL_VECTOR.search(
+        reader.text.sentence(statement.offset)
+    ):
+        return []
     found = [
         one
         for order in _orders(reader, statement, named, len(cells[k]))
         for one in _in_order(reader, statement, sides[k], k, order, said)
     ]
-    if not found or phrases.NULL_VECTOR.search(reader.text.sentence(statement.offset)):
+    if not found:
         return []
     best = max(found, key=lambda one: (bool(one.holds), one.is_claim is False, one.likeness))
     best.notes |= {"label": label, "marks": (named[1] if named else set()) - {""} | best.notes.get("marks", set())}
     if best.is_claim and not best.holds:
         if not (is_about or (name_of(label) and best.likeness >= 0.5 and "matrix" not in sides[k])):
+            return []
+        is_short = len(cells[k]) < len(reader.model.states) - 1 and not named
+        if is_short or (all(cell.shape in ("name", "number") for cell in cells[k]) and not (said and name_of(label))):
             return []
         if len(best.names.unknown) > 1 or (name_of(label) or "").removeprefix("cal") in ("F", "V", "f", "G"):
             return []
@@ -155,11 +162,12 @@ def _plausible(reader: Reader, term: Term) -> float:
 def _wary(reader: Reader, reading: Reading, term: Term) -> Reading:
     entries = [e for row in term.value for e in row] if isinstance(term.value, tuple) else [term.value]
     rooted = any(part.is_Pow and not part.exp.is_Integer and part.exp.is_number for part in parts(*entries))
-    rivals = reading.point == INFECTED and len(strains(reader.model)) > 1
+    borne_out = any(one.holds and one.point == INFECTED for one in reader.study.before(reading.offset))
+    rivals = reading.point == INFECTED and len(strains(reader.model)) > 1 and not borne_out
     reading.guessed(rooted and reading.holds and reading.point != FREE, ROOT).doubted(rooted, ROOT)
     reading.guessed(reading.point != FREE and not reader.sample.at(reading.point), "no such equilibrium was found")
     decimal = any(node.shape == "number" and "." in node.text for node in term.tree.walk())
-    return reading.guessed(decimal, "it holds numbers from an example").guessed(rivals, "there are several strains")
+    return reading.guessed(decimal, "it holds numbers from an example").doubted(rivals, "all strains are present there")
 
 
 def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:

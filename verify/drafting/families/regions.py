@@ -9,7 +9,7 @@ from verify.algebra.conditions import AllOf, Compare, comparisons
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
-from verify.drafting.text.statements import INEQUALITIES, Statement, head_of, name_of
+from verify.drafting.text.statements import INEQUALITIES, Statement, differentiated, head_of, name_of
 
 SET = re.compile(
     r"\\\{(?P<members>.*?)(?::|\||\\mid|\\colon|;|\\text\{\s*(?:such|s\.?t|with|where)[^{}]*\}|(?<=[+}\d])\s*,(?![^(]*\)))(?P<bounds>.*)\\\}"
@@ -52,13 +52,34 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
             return []
         reading = invariant(reader, statement, terms)
         return [reading.guessed("invarian" not in around.lower(), "it is not said to be invariant")]
-    limit = UPPER_LIMIT.fullmatch(statement.sides[0]) if statement.relations in (("<=",), ("<",)) else None
-    term = reader.read(rf"{limit[1]} \le {statement.sides[1]}", statement) if limit else None
-    if term and isinstance(term.value, Compare) and not term.names.unknown and reader.model.states_in(term.value.left):
-        reading = invariant(reader, statement, [term]).guessed(True, "a bound in the limit is read as an invariant one")
-        reading.topic = "limit"
-        return [reading]
-    return []
+    return _bound(reader, statement)
+
+
+def _bound(reader: Reader, statement: Statement) -> list[Reading]:
+    """A total against a constant, in the end or for all time, where the text speaks of boundedness."""
+    if not statement.relations or statement.relations[-1] not in ("<=", "<") or differentiated(statement.sides[0]):
+        return []
+    left, right = statement.sides[-2:]
+    limit = UPPER_LIMIT.fullmatch(left)
+    left = limit[1] if limit else left.rpartition(":")[2]
+    if not limit and not phrases.LIMIT.search(
+        reader.text.before(statement.offset, 900) + reader.text.tail(statement.offset)
+    ):
+        return []
+    term = reader.read(rf"{left} \le {right}", statement) if len(left + right) < 150 and "(0)" not in left else None
+    if (
+        not term
+        or not isinstance(term.value, Compare)
+        or term.names.unknown
+        or reader.model.states_in(term.value.right)
+    ):
+        return []
+    if not term.value.left.is_Add or not set(term.value.left.args) <= set(reader.model.states):
+        return []
+    seen = [one.notes["terms"][0].value for one in reader.study.before(statement.offset) if one.topic == "limit"]
+    reading = invariant(reader, statement, [term]).doubted(True, "no solution that meets the bound may leave it")
+    reading.topic = "limit"
+    return [reading] * (term.value not in seen)
 
 
 def hypotheses(reader: Reader, statement: Statement) -> Iterator[Term]:

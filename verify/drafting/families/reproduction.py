@@ -86,7 +86,11 @@ def _readings(reader: Reader, statement: Statement, name: str, term: Term, side:
         return []  # the effective number in the course of an outbreak
     blocks, whole = strains(model), reader
     is_part = _is_part(reader, statement, name)
-    if len(blocks) > 1 and not any(isinstance(part, Max) for part in parts(value)):
+    is_own = (name and loose(name) != loose(R_0)) or phrases.SUB_MODEL.search(
+        lead + reader.text.section(statement.offset).name
+    )
+    has_maximum = any(isinstance(part, Max) for part in parts(value))
+    if len(blocks) > 1 and not has_maximum and is_own:
         reader = _nearest_strain(reader, term, blocks) or reader
     at = {} if reader.model.states_in(value) else {"at": None}
     subject = f"the reproduction number of {reader.draft.where}"
@@ -94,6 +98,13 @@ def _readings(reader: Reader, statement: Statement, name: str, term: Term, side:
     reading.subject, reading.topic = subject, "number"
     reading.keys["label"] = statement.sides[0] if name and side and not SQUARED.fullmatch(statement.sides[0]) else None
     reading.notes |= {"name": name, "reader": whole, "power": 1}
+    if len(blocks) > 1 and not has_maximum and reader is whole:
+        # It may be the larger at the sample by chance.
+        alone = _nearest_strain(reader, term, blocks)
+        reading.holds, reading.test, reading.likeness = False, None, 0.6
+        if alone and _is_radius(alone.sample, value):
+            reading.notes["alone"] = alone
+            return [reading.doubted(True, f"it holds for {alone.draft.where}")]
     if reading.holds:
         return [reading.guessed(len(blocks) > 1 and reader is whole, "it is a maximum over several strains")]
     same_threshold = (

@@ -130,8 +130,10 @@ def _points(reader: Reader, statement: Statement) -> tuple[list[Point], bool]:
     if last and not cue.explicit and not reader.study.labels.mentions(start, statement.offset):
         point = last.notes.get("point", last.point)
         if point != ANYWHERE:
-            return [point] * (not point.stated), True
-    return [*(one for one in reader.points(statement) if not one.stated), ANYWHERE], cue.point not in (None, OTHER)
+            return [point] * (not point.stated), not last.guesses
+    if cue.point and cue.point.stated:
+        return [], True
+    return [*reader.points(statement), ANYWHERE], cue.point not in (None, OTHER)
 
 
 def _subject(reader: Reader, statement: Statement) -> str:
@@ -154,10 +156,16 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
 
 
 def _variable(reader: Reader, statement: Statement, tex: str) -> str | None:
-    term, tree = reader.read(tex, statement), tree_of(tex, reader.vocabulary)
-    if not term or not tree or not isinstance(term.value, Expr) or tree.bare.shape == "name":
+    tree = tree_of(tex, reader.vocabulary)
+    raised = {node.children[0].bare.text for node in tree.walk() if node.shape == "power"} if tree else set()
+    if (
+        not tree
+        or tree.bare.shape == "name"
+        or not (raised | {*USUAL_VARIABLES}) & (set(tree.names) - reader.own | {"lambda"} & {*tree.names})
+    ):
         return None
-    raised = {node.children[0].bare.text for node in tree.walk() if node.shape == "power"}
+    if not (term := reader.read(tex, statement)) or not isinstance(term.value, Expr):
+        return None
     free = [x for x in tree.names if x in term.names.unknown or (x == "lambda" and x not in reader.model.parameters)]
     free = [x for x in free if x in USUAL_VARIABLES or x in raised or (len(free) == 1 and "matrix" in tex)]
     if (

@@ -60,8 +60,8 @@ def _sign(reader: Reader, statement: Statement, side: int) -> list[Reading]:
         return []
     if len(term.text) > 600 or len(term.symbols) < 2 or not reader.recent(statement, "charpoly", "coefficient"):
         return []
-    theorem = next((t for t in reader.text.theorems[::-1] if t.end <= statement.offset), None)
-    given = conditions_of(reader, theorem)[:1] if theorem and reader.text.proof(statement.offset) else []
+    theorem = reader.study.proved(statement.offset)
+    given = conditions_of(reader, theorem)[:1] if theorem else []
     subject, keys = "a condition that is met", {"given": [one.text for one in given]}
     reading = reader.reading("relation", [term, *given], statement, subject, None, point, side - 1, **keys)
     return [reading.guessed(True, "its hypotheses may stand in the prose")]

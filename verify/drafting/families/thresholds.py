@@ -12,6 +12,7 @@ from verify.drafting.evidence.naming import CRITICAL, marked, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Names, Reading, Term
 from verify.drafting.evidence.sample import FREE, Sample
+from verify.drafting.families.reproduction import strains
 from verify.drafting.text.statements import INEQUALITIES, NUMBER, Statement, name_of
 from verify.notation.names import Name
 from verify.notation.operators import scalar
@@ -34,7 +35,19 @@ def _solved(reader: Reader, statement: Statement) -> list[Reading]:
     names = [name_of(side) or "" for side in statement.sides[:2]]
     critical = [found[0] for name in names if (found := marked(name, parameters)) and found[1] in CRITICAL]
     name = critical[0] if critical else names[0]
-    if name not in parameters or not statement.relations or Symbol(name) not in reader.sample.elasticities:
+    if (
+        name not in parameters
+        or not statement.relations
+        or all(name_of(one) or NUMBER.fullmatch(one) for one in statement.sides)
+    ):
+        return []
+    # Of several strains, it is the threshold of the one whose number was given last.
+    last = next(
+        (one for one in reader.study.readings[::-1] if one.topic == "number" and one.offset < statement.offset), None
+    )
+    if last and last.statement and len(strains(reader.model)) > 1:
+        reader = last.notes.get("alone") or reader.study.reader(last.model)
+    if Symbol(name) not in reader.sample.elasticities:
         return []
     x, relation, lead = Symbol(name), statement.relations[0], reader.text.lead(statement.offset)
     side = max(

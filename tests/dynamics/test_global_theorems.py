@@ -49,11 +49,6 @@ def judged(model, claim):
 
 PROVED = {
     "two susceptible classes": (table(SVIR, "I"), attracts(), "Volterra"),
-    "at the threshold": (
-        table(SVIR.replace("+w*V;", ";") + "; R=w*V-m*R", "I"),
-        attracts("disease-free", "R_0 <= 1"),
-        "Volterra",
-    ),
     "a paper's own sum": (
         table(SVIR, "I"),
         {"kind": "derivative", "of": VOLTERRA, "printed": "0", "compare": "<="},
@@ -103,6 +98,13 @@ def test_proved(model, claim, method):
 def test_no_volterra_sum_where_there_is_no_single_attractor(model):
     model = paper_of(model, []).models["main"]
     assert stable_by_form(model, model.region) is None
+
+
+def test_a_volterra_sum_for_the_disease_free_point_holds_up_to_the_threshold():
+    model = paper_of(table(SVIR, "I"), []).models["main"]
+    below, beyond = (model.region.where(Compare(default_split(model).radius, "<=", S(k))) for k in (1, 2))
+    assert stable_by_form(model, below, "disease-free").proved
+    assert stable_by_form(model, beyond, "disease-free") is None
 
 
 def test_a_boundary_equilibrium_refutes_extinction():

@@ -59,6 +59,8 @@ def rebuild(expr: Expr, args: list[Expr]) -> Expr:
         return add(*args)
     if expr.is_Pow and args[1].is_Integer:
         return power(args[0], args[1].p)
+    if expr.is_Pow and args[1].is_Rational and (args[0].is_Add or args[0].is_Mul) and symbols_of(args[0]):
+        return Pow(*args, evaluate=False)  # SymPy would spend long on the sign of each factor, and learn nothing
     if isinstance(expr, Piecewise):
         return cases([(value, condition) for value, condition in args])
     if isinstance(expr, Abs | Min | Max | Rel):

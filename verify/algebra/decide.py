@@ -128,7 +128,9 @@ class _Decision:
         region, goal = self.obligation.region, self.obligation.goal
         bases = charts(region)
         for base in bases:
-            for free in samples(base, self.symbols, 2 if _is_equation(goal) else 10):
+            for free in samples(
+                base, self.symbols, 2 if _is_equation(goal) else 10 if self.effort == Effort.FULL else 6
+            ):
                 if found := self._try(base, base, free, EVALUATION):
                     return found
         outcomes: list[Outcome] = []

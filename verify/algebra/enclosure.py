@@ -9,7 +9,7 @@ from verify.algebra.conditions import Compare, Condition, Domain, all_of, mentio
 from verify.algebra.numbers import Evaluator
 from verify.algebra.ring import Ring
 
-MAX_BOXES = 2_000
+MAX_BOXES = 600
 NARROW = Rational(1, 10**24)  # of a box, relative to its place
 
 

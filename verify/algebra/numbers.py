@@ -167,7 +167,7 @@ class Evaluator:
         seen, enclosed = self._seen, []
         for arg in expr.args:
             if (entry := seen.get(id(arg))) is None:
-                entry = seen[id(arg)] = arg, self(arg)
+                entry = seen[id(arg)] = arg, fmpq(arg.p, arg.q) if arg.is_Rational else self(arg)
             value = entry[1]
             if type(value) is fmpq:
                 exact = join(exact, value)

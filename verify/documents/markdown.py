@@ -2,8 +2,6 @@
 
 import re
 
-from markdown_it import MarkdownIt
-
 from verify.documents.latex.macros import blanked
 from verify.documents.pasted import equation_in, is_rate
 
@@ -58,6 +56,8 @@ def _front_matter(lines: list[str]) -> None:
 
 
 def _blocks(lines: list[str]) -> None:
+    from markdown_it import MarkdownIt
+
     shown = MATHEMATICS.sub(lambda match: blanked(match[0]) or match[0], "\n".join(lines)).split("\n")
     # Only the blocks are wanted: Markdown's inline rules would mangle the mathematics.
     for token in MarkdownIt("commonmark").disable(["inline", "lheading", "html_block"]).parse("\n".join(lines)):

@@ -5,9 +5,7 @@ from pathlib import Path
 
 from verify.documents.comments import with_comments
 from verify.documents.document import Document
-from verify.documents.latex import reading as latex
 from verify.documents.latex.sources import TEX_SUFFIXES
-from verify.documents.markup import jats, word
 
 XML_SUFFIXES = (".xml", ".nxml")  # JATS, if `is_jats`
 TEXT_SUFFIXES = (*TEX_SUFFIXES, ".md", ".markdown", ".rmd", ".qmd", ".txt")
@@ -21,6 +19,10 @@ def read(path: Path) -> Document:
 
 
 def _read(path: Path) -> Document:
+    """The readers are imported here, so that a check of a paper file does not wait for them."""
+    from verify.documents.latex import reading as latex
+    from verify.documents.markup import jats, word
+
     if b"%PDF-" in _head(path)[:1024] or path.suffix.lower() == ".pdf":
         from verify.documents import pdf  # slow to import
 

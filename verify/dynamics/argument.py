@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 
 from verify.algebra.calculus import is_undefined
 from verify.algebra.checker import Open, Outcome, Proved, Refuted
-from verify.algebra.conditions import Compare, Condition, Obligation, Region, definedness, sides
-from verify.algebra.decide import Effort, joined, proves, restated
-from verify.algebra.signs import signs_of
+from verify.algebra.conditions import AllOf, Compare, Condition, Obligation, Region, definedness, sides
+from verify.algebra.decide import COEFFICIENTS, Effort, joined, proves, restated
+from verify.algebra.ring import is_rational
+from verify.algebra.signs import evident_signs, signs_of
 from verify.dynamics.model import UndeterminedError
 from verify.dynamics.space import StateSpace
 
@@ -48,6 +49,12 @@ class UnprovedError(UndeterminedError):
     """A hypothesis of the theorem in hand was not proved. The message names it."""
 
 
+def _is_evident(goal: Condition, region: Region) -> bool:
+    if isinstance(goal, Compare):
+        return is_rational(goal.difference) and evident_signs(goal.difference, region) <= goal.signs
+    return isinstance(goal, AllOf) and all(_is_evident(member, region) for member in goal.members)
+
+
 @dataclass
 class Argument:
     space: StateSpace
@@ -76,6 +83,9 @@ class Argument:
         return self.shows_where_defined(region.where(*(c for c in doubtful if c.operator == "!=")), goal, effort)
 
     def shows_where_defined(self, region: Region, goal: Condition, effort: Effort = Effort.PROOF) -> bool:
+        if _is_evident(goal, region):
+            self.proofs.append(Proved((COEFFICIENTS,)))
+            return True
         light = region.lightened()
         proof = (restated(region, goal) or proves(light, goal, Effort.QUICK)) if light != region else None
         proof = proof or proves(region, goal, effort)

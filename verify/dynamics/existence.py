@@ -144,8 +144,6 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
         Argument(StateSpace(model, parameters, at)),
         ["the equilibrium equations were not reduced to one"],
     )
-    if found := _without_equilibrium(model, at, region, [parameters], effort):
-        return found
     if (
         at == ENDEMIC
         and not apart(model, region)[1]
@@ -154,6 +152,8 @@ def at_least_one(model: Model, at: str, region: Region, effort: Effort) -> Concl
         with suppress(UndeterminedError), argument.attempt([]):
             persists(model, parameters, argument)
             return argument.concluded("uniform persistence")
+    if found := _without_equilibrium(model, at, region, [parameters], effort):
+        return found
     doubts: list[Region] = []
     for smooth, applies in islice(model.regimes(), 8):
         conditions = [*wanted, *(substituted(c, model.stars) for c in applies)]

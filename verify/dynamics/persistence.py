@@ -3,9 +3,10 @@
 from sympy import Add, S, Symbol
 
 from verify.algebra import matrices
-from verify.algebra.calculus import substitute
+from verify.algebra.calculus import is_undefined, substitute
 from verify.algebra.conditions import FALSE, Compare, Region, all_of, mentioned
 from verify.algebra.decide import Effort
+from verify.algebra.ring import is_rational
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, Theorem, UnprovedError
 from verify.dynamics.equilibria import disease_free, resolved
@@ -111,6 +112,7 @@ def _spreads(model: Model, region: Region, start: set[Symbol], argument: Argumen
             inflow = substitute(model.inside(model.rate[x]), {x: S.Zero})
             if inflow == 0 and x not in mentioned(*region.hypotheses):
                 continue
-            if argument.shows(within.where(Compare(x, "=", S.Zero)), Compare(model.rate[x], ">"), Effort.QUICK):
+            rises = Compare(inflow if is_rational(model.rate[x]) and not is_undefined(inflow) else model.rate[x], ">")
+            if argument.shows(within.where(Compare(x, "=", S.Zero)), rises, Effort.QUICK):
                 positive.add(x)
     return positive

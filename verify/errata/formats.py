@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable
 from functools import cache
 from html import escape
+from typing import TYPE_CHECKING
 from urllib.parse import quote
-
-import jinja2
 
 from verify.errata.blocks import Code, Display, Document, Inline, Line, Link, Math, Strong, flat, printable
 from verify.errata.layout import INLINE, display_lines, inline_parts, longest_run, width
 from verify.errata.textext import tex_text
 from verify.errata.typesetting import read, write
+
+if TYPE_CHECKING:
+    import jinja2
 
 EXTENSIONS = {"markdown": "md", "latex": "tex", "html": "html"}
 NARROWEST_CELL = 8  # ems
@@ -123,8 +125,10 @@ def _each(inline: Callable[[Inline], str]) -> Callable[[Line], str]:
 
 
 @cache
-def environment() -> jinja2.Environment:
+def environment() -> "jinja2.Environment":
     """The delimiters are ones that TeX and Python do not use."""
+    import jinja2
+
     found = jinja2.Environment(
         "<%", "%>", "<<", ">>", "<#", "#>",
         loader=jinja2.PackageLoader("verify.errata"), undefined=jinja2.StrictUndefined,

@@ -25,7 +25,7 @@ POLL = 0.05  # seconds between looks at the workers' memory
 STALL = 20  # a step that uses no processor time is stopped after this many times its limit
 START = 300  # seconds for a worker to import the engine
 BOOT = "import sys; sys.path[:] = sys.argv[4:]; from verify.running.worker import main; main(*map(int, sys.argv[1:4]))"
-SHARED_IMPORTS = ("z3", "scipy.optimize", "scipy.sparse")
+SHARED_IMPORTS = ("z3", "numpy", "highspy")
 
 
 def cores() -> int:

@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import count
-from math import isfinite
+from math import inf, isfinite
 
-import numpy as np
 from sympy import Expr, Float, Rational, Symbol
 
 from verify.algebra.calculus import substitute, symbols_of
@@ -73,7 +72,7 @@ def _equilibria(model: Model, lines: Sequence[Line], point: Point) -> Iterator[d
             if not formulas.keys() | root.keys() or any(not symbols_of(f) <= known.keys() for f in formulas.values()):
                 continue
             values = {x: approximate(f, known) for x, f in formulas.items()}
-            if all(0 <= value < np.inf for value in values.values()):
+            if all(0 <= value < inf for value in values.values()):
                 found = root | {x: Rational(value) for x, value in values.items()}
                 whole = {**known, **found, **{x: found[star(x)] for x in model.states if star(x) in found}}
                 infected = any(found.get(star(x)) for x in model.infected)
@@ -83,6 +82,8 @@ def _equilibria(model: Model, lines: Sequence[Line], point: Point) -> Iterator[d
 
 def _positive_roots(model: Model, equation: Compare, point: Point) -> list[dict[Symbol, Expr]]:
     left = substitute(equation.difference, point)
+    import numpy as np
+
     with suppress(ArithmeticError, TooLargeError, np.linalg.LinAlgError):
         for x in symbols_of(left) & set(model.stars.values()) if len(symbols_of(left)) == 1 else ():
             roots = np.roots([approximate(c, {}) for c in polynomial_in(left, x, model.region) or ()])
@@ -96,6 +97,8 @@ def _stability(model: Model, point: Point, equilibrium: Mapping[Symbol, Expr], s
     entries = [[model.jacobian[i][j] for j in model.indices(states)] for i in model.indices(states)]
     if any(not symbols_of(entry) <= whole.keys() for row in entries for entry in row):
         return []
+    import numpy as np
+
     matrix = np.array([[approximate(entry, whole) for entry in row] for row in entries])
     if not np.isfinite(matrix).all() or abs(top := np.linalg.eigvals(matrix).real.max()) < 1e-10 * abs(matrix).max():
         return []

@@ -124,7 +124,9 @@ class Corrections:
             yield paragraph(Strong("What is true."), " ", instead)
         doubt, advice = for_authors(claim.doubt or "") if finding.tier == Tier.QUERY else ((), ())
         if finding.tier == Tier.QUERY:
-            yield paragraph(Strong("Is that what is meant?"), " " * bool(doubt), sentence(doubt))
+            yield paragraph(
+                Strong("Is that what is meant?"), line(" ", sentence("the reading is uncertain: ", doubt)) * bool(doubt)
+            )
         yield from self._effects(finding)
         setting = statements.setting(reading, result, bool(result.trees and not claim.statement), briefly=True)
         notes = (sentence(prose(text)) for text in (claim.note, claim.damage) if text)

@@ -86,7 +86,7 @@ def in_words(reading: Reading, result: Result, printed: str = "") -> Line:
     elif claim.kind == "dulac":
         said = line("Dulac's criterion rules out closed orbits")
     elif claim.kind == "invariant" and trees:
-        said = line("no solution leaves the region ", math(to_latex(together(trees))))
+        said = line("no solution leaves the region where ", joined(math(to_latex(tree)) for tree in trees))
     elif len(trees) == 1 and trees[0].shape == "call" and trees[0].text == "hurwitz" and trees[0].children:
         said = line("every root of ", math(to_latex(trees[0].children[0])), " has a negative real part")
     elif (

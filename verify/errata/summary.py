@@ -108,7 +108,7 @@ def _tally(corrections: Corrections) -> Line:
     return sentences(
         sentence(f"of the {counted(len(report.results), 'statement')} checked, ", counts),
         sentence(causes, " to later lines") * (roots < found),
-        sentence("the last appendix lists ", counted(passed, "passage"), " that could not be checked") * bool(passed),
+        sentence("the last appendix lists ", counted(passed, "passage"), " left unchecked") * bool(passed),
     )
 
 
@@ -215,7 +215,8 @@ def _said(corrections: Corrections, where: Line, results: Sequence[Result]) -> L
         words: joined(dict.fromkeys(map(corrections.system, same)), ", in ", " and in ")
         for words, same in alike.items()
     }
-    named = reading.theorems_vary and any(result.claim.is_theorem for result in results)
+    thresholds = {reading.paper.model_of(claim).name for claim in reading.paper.claims if claim.kind == "r0"}
+    named = any(reading.theorems_vary if result.claim.is_theorem else len(thresholds) > 1 for result in results)
     if named and len(set(systems.values())) == 1:
         where, said = line(where, ", in ", next(iter(systems.values()))), joined(alike, "; ", "; ")
     else:

@@ -53,7 +53,8 @@ class Causes:
         sound = bool(found)
         if not found and result.verdict == Verdict.REFUTED:
             found = self._same_line(context) or self._not_unique(context, has_rival)
-            found = found or self._by_links(context) or self._repeated(context, result) or self._copied(context)
+            found = found or self._by_links(context) or self._repeated(context, result)
+            found, sound = (found, False) if found else self._copied(context)
         elif not found and (name := _undefined_name(result)) in self._undefined:
             found = [self._undefined[name]]
         roots = {self.position[root] for j in found for root in results[j].follows_from or (results[j].id,)}
@@ -173,11 +174,11 @@ class Causes:
                     return [j]
         return []
 
-    def _copied(self, context: Context) -> list[int]:
-        """It holds an earlier wrong formula or entry, written out or as its shorthand, and is right once that is."""
+    def _copied(self, context: Context) -> tuple[list[int], bool]:
+        """It holds an earlier wrong formula or entry, and is right once that is; and whether only in its shorthand."""
         claim, vocabulary = context.claim, context.scope.vocabulary
         if KINDS[claim.kind].words or len(claim.formulas) > 1:
-            return []
+            return [], False
         tree, shorthand = context.tree(), {}
         for name, text in claim.define.items():
             with suppress(*FAULTS):
@@ -202,7 +203,8 @@ class Causes:
             printed = to_plain(tree.replaced(edits), vocabulary.names)
             return bool(holds(context, Effort.QUICK, printed=printed, define=define))
 
-        return _fewest(list(right), explains)
+        found = _fewest(list(right), explains)
+        return found, bool(found) and all(tree.replaced(right[j]) == tree for j in found)
 
 
 def _wrong_and_right(context: Context, result: Result) -> Iterator[tuple[Expr, Node]]:

@@ -83,7 +83,7 @@ def joinings(editor: Editor, node: Node, values: dict[int, Number], need: Number
             others = values[id(node)] - values[id(term)] + sign * _run(values, factors[:k])
             for operator, direction in (("+", 1), ("-", -1)) if power == 1 else ():
                 if close(others + direction * _run(values, factors[k:]), need):
-                    words = f"a ${operator}$ is missing before {shown(right)}"
+                    words = f"a {'plus' if operator == '+' else 'minus'} sign is missing before {shown(right)}"
                     yield editor.edit(1.5, words, right, ((left.span[1], right.span[0]), f" {operator} "))
 
 

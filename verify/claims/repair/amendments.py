@@ -182,7 +182,8 @@ class Amendments:
 
     def _other_phrases(self) -> list[str]:
         two = self.phrase == "exactly one" and "two" in self.result.reason.split()
-        return ["exactly two"] * two + ([WEAKER[self.phrase]] if self.phrase in WEAKER else [])
+        hopeless = "unstable" in self.result.reason or "there is no" in self.result.reason
+        return ["exactly two"] * two + ([WEAKER[self.phrase]] if self.phrase in WEAKER and not hopeless else [])
 
     def _the_opposite(self) -> Iterator[str]:
         goal = self._inequality() if self.claim.scenario else None

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import lru_cache
 from itertools import combinations, combinations_with_replacement, islice
 
 from sympy import Expr
@@ -12,7 +13,7 @@ from verify.claims.context import Context
 from verify.claims.judging import FAULTS
 from verify.claims.repair.estimates import MP, Estimates, Number, close
 from verify.dynamics.flows import flows
-from verify.dynamics.model import DISEASE_FREE
+from verify.dynamics.model import DISEASE_FREE, Model
 from verify.notation.operators import scalar
 from verify.notation.tree import Node
 from verify.notation.writing import written
@@ -90,9 +91,8 @@ def valued(estimates: Estimates, nodes: Sequence[Node]) -> list[Piece]:
     return found
 
 
-def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targets: Sequence[Number]) -> Pool:
-    """The names in reach, and the short parts of these formulas, of the model and of its Jacobian."""
-    model = context.analysis.model
+@lru_cache(maxsize=32)
+def _pieces_of(model: Model, starred: bool, constant: bool) -> list[Node]:
     terms = [flow.as_coeff_Mul()[1] for rate in model.rates for flow in flows(rate, frozenset(model.states))]
     diagonal = [-row[i] for i, row in enumerate(model.jacobian)]
     pieces = [
@@ -100,11 +100,15 @@ def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targ
         for part in parts(*model.rates, *terms, *diagonal, *(entry for row in model.jacobian for entry in row))
         if isinstance(part, Expr)
     ]
-    pieces = [piece for piece in dict.fromkeys(pieces) if piece.args and size(piece) < 30]
-    if context.claim.kind == "equilibrium" and context.claim.at == DISEASE_FREE:
-        pieces = [piece for piece in pieces if not model.states_in(piece)]
-    if context.claim.at not in (None, DISEASE_FREE) or context.scope.usage.endemic:
-        pieces = [piece.xreplace(model.stars) for piece in pieces] + pieces
+    pieces = [p for p in dict.fromkeys(pieces) if p.args and size(p) < 30 and not (constant and model.states_in(p))]
+    return list(map(written, [piece.xreplace(model.stars) for piece in pieces if starred] + pieces))
+
+
+def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targets: Sequence[Number]) -> Pool:
+    """The names in reach, and the short parts of these formulas, of the model and of its Jacobian."""
+    model, claim = context.analysis.model, context.claim
+    starred = claim.at not in (None, DISEASE_FREE) or context.scope.usage.endemic
+    pieces = _pieces_of(model, starred, claim.kind == "equilibrium" and claim.at == DISEASE_FREE)
     own = [
         part
         for root in roots
@@ -116,4 +120,4 @@ def pool_for(context: Context, estimates: Estimates, roots: Sequence[Node], targ
     if context.claim.kind in ("equilibrium", "r0"):  # "it should be R_0" is true of any R_0
         given = {x.name for x in model.parameters}
         known = [(n, value) for n, value in known if n.text in given or not any(close(value, t) for t in targets)]
-    return Pool(known, valued(estimates, [*own, *map(written, pieces)]))
+    return Pool(known, valued(estimates, [*own, *pieces]))

@@ -2,9 +2,9 @@
 
     python -m benchmarks.awkward [--models N] [--first SEED] [--theorems N] [--log FILE] [--show SEED]
 
-A model and its theorems depend on its seed alone; those below 0 lie at the edge of the global theorems.
-With --log, each trial is appended to the file, and a later run goes
-on where that ends. The exit status is 1 if a verdict is contradicted or flips.
+A model and its theorems depend on its seed alone; those below 0 lie at the edge of the global theorems. With --log,
+each trial is appended to the file, and a later run goes on where that ends. The exit status is 1 if a verdict is
+contradicted or flips.
 """
 
 import argparse
@@ -47,7 +47,7 @@ def report(found: list[Trial]) -> None:
         print(f"| {feature} | {' | '.join(map(str, cells))} | {sum(bool(trial.fault) for trial in own)} |")
     both = sum({trial.verdict, trial.rewritten} <= DECIDED for trial in found)
     once = sum((trial.verdict in DECIDED) != (trial.rewritten in DECIDED) for trial in found)
-    print(f"\n{both} claims were decided both as written and as rewritten, and {once} in one form only.")
+    print(f"\n{both} claims were decided both as written and as rewritten, and {once} as written only.")
     tested = [trial.points for trial in found if trial.points]
     print(f"{len(tested)} confirmations were tested at {sum(tested)} choices of the parameters.")
     for trial in (trial for trial in found if trial.fault):

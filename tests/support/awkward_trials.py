@@ -18,7 +18,7 @@ from .awkward_theorems import THEOREMS, at_values
 from .files import paper_of
 
 POINTS = 3  # at which a confirmed theorem is tested
-DECIDED = {"confirmed", "refuted"}
+DECIDED, OPEN = {"confirmed", "refuted"}, {"undecided", "stopped"}
 
 
 class Stopped(BaseException):
@@ -77,11 +77,12 @@ def trials(seed, count, seconds=0):
     versions = ((table, list(claims.values())), rewritten(table, claims.values(), rng))
     ledgers = [Ledger(paper_of(*version), []) for version in versions]
     for index, name in enumerate(claims):
-        (verdict, reason), (other, other_reason) = (_judged(ledger, index, seconds) for ledger in ledgers)
+        verdict, reason = _judged(ledgers[0], index, seconds)
+        other, other_reason = (verdict, "") if verdict in OPEN else _judged(ledgers[1], index, seconds)
         points, fault = 0, next((text for text in (reason, other_reason) if "independent check" in text), "")
         if {verdict, other} == DECIDED or "ill-formed" in (verdict, other):
             fault = f"{verdict} as written ({reason}), {other} as rewritten ({other_reason})"
-        if {"confirmed", "vacuous"} & {verdict, other}:
+        if verdict in ("confirmed", "vacuous"):
             points, contradiction = _tested(ledgers[0].context(index), THEOREMS[name][1], rng)
             fault = fault or contradiction
         yield Trial(seed, name, features, verdict, other, points, fault, reason)
@@ -99,12 +100,9 @@ def _judged(ledger, index, seconds):
 def _tested(context, contradicts, rng):
     """At how many points of the claim's region numerics were run, and what they found against it."""
     model, count = context.paper.model_of(context.claim), 0
-    try:
-        hypotheses = list(map(to_sympy, context.conditions(context.claim.given)))
-        uses_r0 = "R_0" in context.scope.usage.names or context.claim.kind == "bifurcation"
-        radius = context.analysis.radius() if uses_r0 else None
-    except Exception:  # only the rewritten form was read
-        return 0, ""
+    hypotheses = list(map(to_sympy, context.conditions(context.claim.given)))
+    uses_r0 = "R_0" in context.scope.usage.names or context.claim.kind == "bifurcation"
+    radius = context.analysis.radius() if uses_r0 else None
     for _ in range(40):
         with suppress(ArithmeticError, ValueError):
             values = _sample(model, context.claim, radius, rng)

@@ -98,6 +98,12 @@ VARIANTS = {
             (F, "existence", "at least one", given("beta*K > gamma")),
         ],
     ),
+    "vectors that die out": model(
+        "L a b c m f K u", "I Y",
+        {"S": "L - a*S*Y - b*S*I - m*S", "I": "a*S*Y + b*S*I - m*I", "X": "f*X*(1 - X/K) - c*X*I - u*X",
+         "Y": "c*X*I - u*Y"},
+        [(t, "existence", "at least one", given("f < u", "b*L > m^2")), (F, "existence", "none", given("f < u"))],
+    ),
     "a difference of rates": model(
         "A a z mu gamma", "I", {"S": "A - (z - a)*S*I - mu*S", "I": "(z - a)*S*I - (mu + gamma)*I"},
         [(T, "r0", "(z - a)*A/(mu*(mu + gamma))", {}), (T, "r0", "(z - a)*A/(mu*(mu + gamma))", given("z > a"))],

@@ -82,6 +82,8 @@ def in_parts(model: Model, region: Region, at: str, argue: Callable[[Model, Regi
             conclusions.append(undecided(str(error)))
         if conclusions[-1].refuted:
             return conclusions[-1]
+        if not conclusions[-1].proved and isinstance(nowhere := find_point(part[1], Effort.PROOF), Proved):
+            conclusions[-1] = Conclusion(nowhere)
     if unproved := next((one for one in conclusions if not one.proved), None):
         return unproved
     return Conclusion(
@@ -108,9 +110,9 @@ def _parts(model: Model, region: Region, at: str) -> Iterator[tuple[Model, Regio
 
 
 def _may_hold(space: StateSpace, *conditions: Condition) -> bool:
-    region = space.parameters.lightened().where(*conditions)
     doubtful = [c for c in space.granted(space.parameters) if mentioned(c) & mentioned(*conditions)]
-    return not isinstance(find_point(region.where(*doubtful), Effort.QUICK), Proved)
+    regions = dict.fromkeys([space.parameters.lightened(), space.parameters])
+    return not any(isinstance(find_point(r.where(*conditions, *doubtful), Effort.QUICK), Proved) for r in regions)
 
 
 def _without_empty(model: Model, region: Region, at: str) -> tuple[Model, Region]:
@@ -123,18 +125,20 @@ def _without_empty(model: Model, region: Region, at: str) -> tuple[Model, Region
 
 @lru_cache(maxsize=64)
 def _faces(model: Model) -> list[tuple[Compare, ...]]:
-    """The equations among parameters under which one inflow of a class stops, or all of them."""
+    """The conditions on the parameters under which one inflow of a class stops, or all of them, or its own growth."""
     found: list[tuple[Expr, ...]] = []
+    stunted = []
     for x, rate in model.rate.items():
         terms = by_shape(model.inside(rate), frozenset(model.states)).items()
         gains = [
             c for shape, c in terms if shape != x and 1 in evident_signs(c, model.region) and not model.vanishes(c)
         ]
+        stunted += [(Compare(c, "<="),) for shape, c in terms if shape == x and 1 in signs_of(c, model.region)]
         each = [_vanishing_factors(model, c) for c in gains]
         found += [(factor,) for factors in each for factor in factors]
         found += islice(product(*each), 8) if len(each) > 1 else ()
     faces = (tuple(Compare(factor, "=") for factor in dict.fromkeys(factors)) for factors in found)
-    return sorted(dict.fromkeys(faces), key=len)
+    return sorted(dict.fromkeys([*faces, *stunted]), key=len)
 
 
 def _vanishing_factors(model: Model, coefficient: Expr) -> list[Expr]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import islice
 
 from sympy import Expr, Symbol
 
@@ -12,58 +13,65 @@ from verify.drafting.evidence.floats import same
 from verify.drafting.evidence.naming import marked, shown
 from verify.drafting.evidence.reader import Study
 from verify.drafting.evidence.reading import Reading, Term
-from verify.drafting.families.problems import Adjoint, Problem, integral_in, optimal_term, problems, runs, slope_in
+from verify.drafting.families.problems import (
+    HAMILTONIAN,
+    Adjoint,
+    Problem,
+    integral_in,
+    optimal_term,
+    problems,
+    runs,
+    slope_in,
+)
 from verify.drafting.text.statements import Statement, differentiated, head_of, name_of, tree_of
 from verify.notation.names import Name
 from verify.notation.operators import scalar
 
 AFTER = 6000  # characters of prose after the adjoint equations
 AT_END = re.compile(r"(.+?)\s*\(\s*\{?(?:T|[tT]_\s*\{?\s*(?:\\[a-z]+\{)?[a-zF1]+\}*)\}?\s*\)")
+IN_TIME = re.compile(r"\\[dt]?frac\s*\{d(?P<twice>\^\{?2\}?)?\}\s*\{d\s*t(?:\^\{?2\}?)?\}\s*[(\[]?(?P<of>.+?)[)\]]?")
 TOKEN = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}(?:\{[lcr]+\})?|\\[A-Za-z]+|\\?.")
 
 
 def read(study: Study) -> Iterator[Reading]:
     seen: set[Statement | None] = set()
     for run in runs(study):
-        found = _likeliest(study, run)
-        if not found:
-            for one in run:
-                study.faults.setdefault(one.statement, "the cost or the model of its control problem was not read")
-            continue
-        problem, equations = found
-        start = (problem.hamiltonian or run[0].statement).offset
-        others = [
-            reading
-            for statement in study.text.statements_in(start, run[-1].statement.offset + AFTER)
-            if statement not in seen and statement not in (one.statement for one in run)
-            for reading in _other(problem, statement)
-        ]
-        right = sum(bool(one.holds) for one in (*equations, *others) if one.notes.get("telling", True))
-        for reading in (*equations, *others):
-            seen.add(reading.statement)
-            reading.doubted(not right, "no formula bears out the control problem as it was read")
-            yield reading
-        if problem.objective:
-            yield problem.reader.remark(problem.objective, "objective")
+        readings = [one for one in _likeliest(study, run) if one.statement not in seen]
+        for one in () if readings else run:
+            study.faults.setdefault(one.statement, "the cost or the model of its control problem was not read")
+        right = _merit(readings)[0]
+        seen |= {one.statement for one in readings}
+        yield from (one.doubted(not right, "no formula bears out the control problem as read") for one in readings)
 
 
-def _likeliest(study: Study, run: list[Adjoint]) -> tuple[Problem, list[Reading]] | None:
-    """One problem for the whole run. A model that the text only implies can excuse a formula, but confirm none."""
+def _readings(problem: Problem, run: list[Adjoint]) -> list[Reading]:
+    start = min(one.offset for one in (problem.hamiltonian, problem.objective, run[0].statement) if one)
+    own = {one.statement for one in run if one.name}
+    others = problem.reader.text.statements_in(start, run[-1].statement.offset + AFTER)
+    return [*_equations(problem, run), *(found for one in others if one not in own for found in _other(problem, one))]
+
+
+def _merit(readings: list[Reading]) -> tuple[int, int]:
+    right = {one.statement for one in readings if one.holds and one.topic == "adjoint"}
+    return len(right), -sum(len(one.names.unknown) for one in readings)
+
+
+def _likeliest(study: Study, run: list[Adjoint]) -> list[Reading]:
+    """One problem for the whole passage. A model that the text only implies can excuse a formula, but confirm none."""
     models = study.candidates(run[0].statement.offset)
     printed = sorted((one for one in models if one.printed), key=lambda one: not one.model.extras.controls)
-    options = [(one, list(_equations(one, run))) for model in printed[:3] for one in problems(study, run, model)]
-
-    def merit(option: tuple[Problem, list[Reading]]) -> tuple[int, int]:
-        return sum(bool(one.holds) for one in option[1]), -sum(len(one.names.unknown) for one in option[1])
-
-    best = max(options, key=merit, default=None)
-    implied = [one for one in models if not one.printed and not one.fixed] if best else []
-    for other in (one for model in implied for one in problems(study, run, model)):
-        assert best
-        excused = {one.statement for one in _equations(other, run) if one.holds}
-        if len(excused) > merit(best)[0] and excused >= {one.statement for one in best[1] if one.holds}:
-            for reading in (one for one in best[1] if one.statement in excused):
-                reading.doubted(not reading.holds, f"it holds for {other.reader.draft.parent.where}")  # type: ignore[union-attr]
+    options = (_readings(one, run) for model in printed[:3] for one in problems(study, run, model))
+    best: list[Reading] = []
+    for readings in options:
+        best = readings if not best or _merit(readings) > _merit(best) else best
+        if best and all(one.holds is not False for one in best):
+            return best
+    right = {one.statement for one in best if one.holds and one.topic == "adjoint"}
+    for model in (one for one in models if best and not one.printed and not one.fixed):
+        for other in islice(problems(study, run, model), 2):
+            if (excused := {one.statement for one in _readings(other, run) if one.holds}) >= right:
+                for reading in (one for one in best if one.statement in excused and not one.doubts):
+                    reading.doubted(not reading.holds, f"it holds for {model.where}")
     return best
 
 
@@ -123,7 +131,7 @@ def _printed_hamiltonian(problem: Problem) -> Expr | None:
 
 def _other(problem: Problem, statement: Statement) -> list[Reading]:
     with suppress(*FAULTS):
-        for family in (_hamiltonian, _slope, _end_condition, _control):
+        for family in (_hamiltonian, _slope, _switching, _end_condition, _control):
             if found := [reading for reading in family(problem, statement) if reading]:
                 return found
     return []
@@ -143,6 +151,8 @@ def _hamiltonian(problem: Problem, statement: Statement) -> Iterator[Reading | N
             yield _claim(problem, statement, side, term, "hamiltonian()", "the Hamiltonian")
         else:
             yield problem.reader.remark(statement, "hamiltonian")
+    elif statement is problem.objective or HAMILTONIAN.fullmatch(statement.sides[0]):
+        yield problem.reader.remark(statement, "objective")
 
 
 def _slope(problem: Problem, statement: Statement) -> Iterator[Reading | None]:
@@ -154,6 +164,22 @@ def _slope(problem: Problem, statement: Statement) -> Iterator[Reading | None]:
         found = [_claim(problem, statement, side, term, "-" * (s < 0) + of, subject) for s in (sign, -sign)]
         # What is set to zero may have been multiplied by -1.
         yield found[1] if "0" in statement.equal and found[1] and found[1].holds else found[0]
+
+
+def _switching(problem: Problem, statement: Statement) -> Iterator[Reading | None]:
+    """The time derivatives of dH/du, from which a singular control is found."""
+    reader, side = problem.reader, len(statement.equal) - 1 - (statement.equal[-1] == "0")
+    for found in filter(None, map(IN_TIME.fullmatch, statement.equal[:side])):
+        sign, by = slope_in(found["of"].strip()) or (1, "")
+        if Symbol(by) in reader.model.extras.controls and (
+            term := optimal_term(reader, statement.equal[side], statement)
+        ):
+            of = "-" * (sign < 0) + f"diff(hamiltonian(), {by})" + "'" * (1 + bool(found["twice"]))
+            reading = _claim(problem, statement, side, term, of, "a time derivative of the switching function")
+            if reading:
+                reading.keys["label"] = found[0]
+                yield reading.doubted(True, "it is meant for all states, and not only on a singular arc")
+            return
 
 
 def _end_condition(problem: Problem, statement: Statement) -> Iterator[Reading | None]:
@@ -188,7 +214,7 @@ def _end_condition(problem: Problem, statement: Statement) -> Iterator[Reading |
         )
         reading.keys["printed"] = f"$({', '.join([statement.equal[-1]] * len(states))})$"
         reading.names.define["payoff"] = payoff.text if payoff else "0"
-        reading.topic, reading.likeness, reading.notes["telling"] = "end", 0.7, False
+        reading.topic, reading.likeness = "end", 0.7
         yield reading.doubted(True, "the objective has no other terminal payoff")
 
 

@@ -1,6 +1,7 @@
 """The optimal control problem behind a run of adjoint equations: its model, its cost, and which adjoint is whose."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -37,7 +38,7 @@ COUPLING = re.compile(r"\+\s*\\sum.*")
 class Adjoint(NamedTuple):
     """One printed equation."""
 
-    name: str
+    name: str  # empty if it gives only the Hamiltonian's derivative
     statement: Statement
     sign: int  # -1 if its left side is the derivative's negative
     by: str | None  # the state by which it says that the Hamiltonian is differentiated
@@ -64,9 +65,13 @@ def runs(study: Study) -> Iterator[list[Adjoint]]:
     run: list[Adjoint] = []
     for statement in text.statements:
         found = _adjoint(statement) if len(statement.equal) > 1 and statement not in used else None
-        if not found or found.name in states or not phrases.ADJOINT.search(text.before(statement.offset, REACH)):
+        is_adjoint = found and (found.name not in states if found.name else found.by in states)
+        if not found or not is_adjoint or not phrases.ADJOINT.search(text.before(statement.offset, REACH)):
             continue
-        if run and (statement.offset - run[-1].statement.offset > 1500 or found.name in (one.name for one in run)):
+        if run and (
+            statement.offset - run[-1].statement.offset > 1500
+            or (found.name or found.by) in (one.name or one.by for one in run)
+        ):
             yield from [run] * (len(run) > 1)
             run = []
         run.append(found)
@@ -75,14 +80,14 @@ def runs(study: Study) -> Iterator[list[Adjoint]]:
 
 def _adjoint(statement: Statement) -> Adjoint | None:
     slopes = list(filter(None, map(slope_in, statement.equal)))
-    if len(slopes) + 1 >= len(statement.equal) and Name.of(slopes[0][1]).subscript in ("i", "j"):
+    if slopes and Name.of(slopes[0][1]).subscript in ("i", "j"):
         return None
     for tex in statement.equal[:2]:
         name = name_of(differentiated(tex.removeprefix("-").strip()) or "", True)
         if name and Name.of(name).subscript not in ("i", "j", "k") and not HAMILTONIAN.fullmatch(name):
             sign = -1 if tex.startswith("-") else 1
             return Adjoint(name.removesuffix("_star"), statement, sign, slopes[0][1] if slopes else None)
-    return None
+    return Adjoint("", statement, 1, slopes[0][1]) if slopes else None
 
 
 def optimal_term(reader: Reader, tex: str, statement: Statement, free: Sequence[str] = ()) -> Term | None:
@@ -156,7 +161,7 @@ def _owners(reader: Reader, run: list[Adjoint], names: list[str], printed: Expr 
     """The adjoint of each state: as its equation or its subscript says, as the Hamiltonian pairs them, or in order."""
     states, values = reader.draft.states, reader.sample.generic
     flat = {loose(x).replace("_", "").lower(): x for x in states}
-    found = {one.by: one.name for one in run if one.by in states}
+    found = {one.by: one.name for one in run if one.by in states and one.name}
     for name in names:
         subscript = Name.of(name).subscript
         own = [subscript] * (subscript in states) or [flat.get(subscript.replace("_", "").lower(), "")]
@@ -177,12 +182,13 @@ def _owners(reader: Reader, run: list[Adjoint], names: list[str], printed: Expr 
 
 def _names(reader: Reader, run: list[Adjoint]) -> list[str]:
     """Those with an equation, and those of the same letter that the equations use."""
-    bases = {Name.of(one.name).base for one in run}
+    named = [one.name for one in run if one.name]
     trees = (tree_of(one.statement.equal[-1], reader.vocabulary) for one in run)
     used = [name.removesuffix("_star") for tree in trees if tree for name in tree.names if name not in reader.own]
-    alike = [name for name in used if Name.of(name).base in bases and Name.of(name).subscript and len(bases) == 1]
-    fitting = [name for name in alike if Name.of(name).subscript.isdigit() == Name.of(run[0].name).subscript.isdigit()]
-    return list(dict.fromkeys([*(one.name for one in run), *fitting]))[: max(len(run), len(reader.model.states))]
+    letters = Counter((Name.of(x).base, Name.of(x).subscript.isdigit()) for x in named or used if Name.of(x).subscript)
+    letter = letters.most_common(1)[0][0] if letters else None
+    alike = [x for x in used if Name.of(x).subscript and (Name.of(x).base, Name.of(x).subscript.isdigit()) == letter]
+    return list(dict.fromkeys([*named, *sorted(alike)]))[: max(len(named), len(reader.model.states))]
 
 
 def problems(study: Study, run: list[Adjoint], model: DraftModel) -> Iterator[Problem]:

@@ -144,13 +144,10 @@ def _take(study: Study, statement: Statement, families: tuple[Family, ...]) -> N
                 chosen = found
     if chosen is not own and own and _merit(chosen)[0] == 1 and _is_contradicted(study, statement, chosen[0], families):
         chosen = [one.guessed(True, f"it holds for {chosen[0].model.where}, but its neighbours do not") for one in own]
-    elif chosen is not own and own and (held := chosen[0].model.sketch.constant - prime.sketch.constant):
-        why = f"it holds if {', '.join(map(shown, sorted(held)))} is taken as constant, though it is a sum of states"
-        chosen = (
-            [one.doubted(True, why) for one in own]
-            if _merit(own)[0] < _merit(chosen)[0] and not prime.totals
-            else chosen
-        )
+    elif chosen is not own and own and (why := chosen[0].model.excuse):
+        # Without a disease-free point, a reproduction number can only be that of the model which has one.
+        is_needed = chosen[0].topic in ("number", "generation") and chosen[0].model.fixed
+        chosen = chosen if is_needed or _merit(own)[0] == _merit(chosen)[0] else [one.doubted(True, why) for one in own]
     for reading in chosen if _merit(chosen)[0] == 1 else _excused(study, statement, chosen, families):
         reading.notes["switched"] = chosen is not own and reading.holds and reading.model in others
         _remember(study, reading)

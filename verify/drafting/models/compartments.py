@@ -67,7 +67,7 @@ class Compartments:
             ill = {x for flow, source in self.contacts.items() for x in (flow.state, *flow.needs - {source})}
             self.gains = [flow for flow in self.gains if flow.state not in ill or flow.needs & ill or self._leads(flow)]
             self.healthy = self._healthy()
-            strains = self._strains()
+            strains = self._strains() if self.healthy else []
         self.strains = strains  # the cycles of transmission, each with the states that lie on it
         cyclic = {x for strain in strains for x in strain}
         edges = self._edges(flow for flow in self.gains if flow.state not in self.healthy)

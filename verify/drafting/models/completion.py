@@ -199,6 +199,11 @@ def _set_origin(draft: DraftModel, sketch: Sketch) -> None:
     table = _table(
         sketch, {**draft.table, "parameters": list(sketch.parameters), "assume": assume, "disease_free": point | given}
     )
-    with suppress(NoModelError):
-        draft.model, draft.definitions = loaded(draft.name, table)
-        draft.table, draft.totals, draft.origin_doubts = table, totals, doubts
+    # Where there is no disease-free point, constant totals keep their levels all the same.
+    levels = [f"{' + '.join(states)} = {level}" for states, level in totals.items()]
+    bare = {key: value for key, value in table.items() if key != "disease_free"}
+    for tried in (table, bare | {"assume": list(dict.fromkeys([*assume, *levels]))}):
+        with suppress(NoModelError):
+            draft.model, draft.definitions = loaded(draft.name, tried)
+            draft.table, draft.totals, draft.origin_doubts = tried, totals, doubts
+            return

@@ -190,7 +190,7 @@ class Models:
             same_names = set(sketch.parameters) <= own.vocabulary.names and not zeros_between(own, sketch)
             if not (same_names and closed and 2 * len(changed) <= len(system.equations) + 1):
                 return False
-            before, now = len(slips_in(own.parts)), len(slips_in(sketch.parts))
+            before, now = len(slips_in(own)), len(slips_in(sketch))
             if now < before:
                 self._correct(model, {x: sketch.equations[x] for x in changed}, system)
                 return True
@@ -275,7 +275,9 @@ class Models:
         return next((heading.start for heading, level in later if level <= self.text.levels[i]), FOR_EVER)
 
     def _subject(self, system: System, model: DraftModel, end: int = FOR_EVER) -> None:
-        self._reigns.append(Reign(system.first.offset, model, end))
+        # A system within a proof is a tool of that proof.
+        proof = self.text.proof(system.first.offset) if self._reigns else None
+        self._reigns.append(Reign(system.first.offset, model, min(end, proof.end) if proof else end))
         self.labels |= dict.fromkeys([*system.labels, *(x.rstrip("abcdefgh") for x in system.labels[:1])], model)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from re import Pattern
 
-from sympy import Add, S, Symbol
+from sympy import Add, Mul, S, Symbol
 
 from verify.algebra.calculus import by_name, symbols_of
 from verify.algebra.conditions import Region
@@ -101,10 +101,11 @@ class Implied:
 
     @cached_property
     def _unmarked(self) -> DraftModel | None:
-        """A scaled system without its hats or stars."""
+        """A system without the hats or stars on its names."""
         names = {x: str(replace(Name.of(x), accent="", marks=())) for x in self.sketch.vocabulary.names}
         names = {old: new for old, new in names.items() if old != new}
-        if not self.sketch.equations.keys() <= names.keys():
+        taken = not self.sketch.vocabulary.names.isdisjoint(names.values())
+        if not self.sketch.equations.keys() <= names.keys() and (taken or not any(Name.of(x).accent for x in names)):
             return None
         scaled = self.sketch.declaring(*(x for x in names if x in self.sketch.define and x not in self.sketch.totals))
         return variant(self.model, "without its marks", lambda _: renamed(scaled.pruned(), names))
@@ -135,7 +136,15 @@ class Implied:
         if varying := [x for x in model.definitions if is_total(x) and self.sketch.divides(x)]:
             words = f"with {', '.join(f'${name_latex(x)}$' for x in varying)} constant"
             held = variant(model, words, lambda one: replace(one.declaring(*varying), constant=frozenset(varying)))
+            stated = any(x in self.sketch.sources for x in varying)
+            if held and stated and not model.totals and not phrases.CONSTANT.search(prose_round(self.sketch)):
+                held.excuse = f"it holds {words}, though that is a sum of states"
             found.append((3, held))
+        if inflows := self._inflows():
+            closed = special_case(model, dict.fromkeys(inflows, "0"))
+            if closed:
+                closed.excuse = f"it holds where ${name_latex(inflows[0])} = 0$; otherwise the infection never ends"
+            found.append((1, closed))
         return [*found, (-1, self.regime)]
 
     @cached_property
@@ -152,6 +161,19 @@ class Implied:
         if found:
             found.doubts.append("the model is piecewise, and its first regime is taken. Confirm with `epiverify: sure`")
         return found
+
+    def _inflows(self) -> list[str]:
+        """The rates or shares at which the infected come in from outside, so that there is no disease-free point."""
+        parts = self.sketch.parts
+        inflows = [f.term for f in parts.flows if f.gain and f.state in parts.infected and f.needs <= parts.healthy]
+        shared = {
+            x for f in parts.flows if f.gain and f.state in parts.healthy and not f.needs for x in Mul.make_args(f.term)
+        }
+        own = [
+            [x for x in by_name(symbols_of(term)) if x in self.model.model.parameters and x not in shared]
+            for term in inflows
+        ]
+        return list(dict.fromkeys(x[0].name for x in own)) if all(own) else []
 
     def _balance(self) -> dict[str, str]:
         """The births that keep a population at the size which the text gives it, if the equations do not."""
@@ -176,7 +198,11 @@ class Implied:
             }
             for x in by_name(births & set(self.model.model.parameters) - {level}):
                 value = normal(x * level / size, Region()) if size != 0 else x
-                if x not in symbols_of(value) and value != 1:
+                if (
+                    x not in symbols_of(value)
+                    and value != 1
+                    and (value.is_Symbol or all(y.is_Symbol for y in value.args))
+                ):
                     found[x.name] = plain(value)
                     break
         return found

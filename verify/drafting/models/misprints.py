@@ -32,8 +32,11 @@ class Slip(NamedTuple):
     evident: bool = False  # no model is meant so
 
 
-def slips_in(parts: Compartments) -> list[Slip]:
-    return [*_strangers(parts), *_overdrawn(parts), *_unbalanced(parts), *_misrouted(parts)]
+def slips_in(sketch: Sketch, parts: Compartments | None = None) -> list[Slip]:
+    """Of a sketch, or of other equations in its names."""
+    parts = parts or sketch.parts
+    strangers = [one for one in _strangers(parts) if not any(x.name in sketch.totals for x in one.names)]
+    return [*strangers, *_overdrawn(parts), *_unbalanced(parts), *_misrouted(parts)]
 
 
 def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
@@ -46,7 +49,7 @@ def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
             sketch = replace(sketch, doubts=(*sketch.doubts, f"{doubt}. Correct them")) if best[1:] else sketch
     printed, tried = sketch, set[str]()
     for _ in range(MAX_MENDED):
-        slips = slips_in(sketch.parts)
+        slips = slips_in(sketch)
         if len(slips) > 2 * MAX_MENDED or (slip := next((x for x in slips if x.words not in tried), None)) is None:
             break
         tried.add(slip.words)
@@ -59,7 +62,7 @@ def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
 def _doubted(sketch: Sketch) -> Sketch:
     doubts = [
         f"the model may be misprinted: {slip.words}. Correct it, or confirm it with `epiverify: sure`"
-        for slip in slips_in(sketch.parts)[:2]
+        for slip in slips_in(sketch)[:2]
     ]
     return replace(sketch, doubts=(*sketch.doubts, *doubts)) if doubts else sketch
 
@@ -81,7 +84,7 @@ def _best(sketch: Sketch, edits: list[tuple[str, str]], below: int | None = None
     for state, text in edits:
         with suppress(NoModelError):
             parts = Compartments({**sketch.rates, Symbol(state): (rate := sketch.value(text))})
-            slips = len(slips_in(parts)) + (not parts.infected)
+            slips = len(slips_in(sketch, parts)) + (not parts.infected)
             kept = (
                 set(parts.infected) >= set(printed.infected)
                 and printed.healthy.isdisjoint(parts.infected)

@@ -35,6 +35,7 @@ class DraftModel:
     unknown: frozenset[str] = frozenset()  # the states whose equations are stand-ins
     used: set[Statement] = field(default_factory=set)  # its equations and shorthand, which are no claims
     misprints: list[Misprint] = field(default_factory=list)
+    excuse: str = ""  # why it is not the model that the text describes, though it may explain a formula
     fixed: dict[str, str] = field(default_factory=dict)  # the parameters that a special case sets
     totals: dict[tuple[str, ...], str] = field(default_factory=dict)  # the constant ones, with their levels
     variants: dict[Any, "DraftModel | None"] = field(default_factory=dict, repr=False)  # those asked for so far

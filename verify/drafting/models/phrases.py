@@ -33,7 +33,7 @@ FRACTIONS = _any(r"\b(?:fractions?|proportions?|normali[sz]ed|densit(?:y|ies)|pr
 AUXILIARY = _any(
     r"lineari[sz]|adjoint|co-?state|adjunt|perturb|comparison|auxiliary|variational|compound|second additive"
 )
-ANOTHER = _any(r"\b(?:our|new|another|second) (?:\w+ )?(?:model|system)")
+ANOTHER = _any(r"\b(?:our|new|another|second|propose\w*) (?:\S+ ){0,5}(?:model|system)")
 RESTATED = _any(
     r"\brecall|re-?writ|(?:can|may) be (?:written|expressed)|\b(?:equat|sett)\w+[^.]{0,80}\bzero",
     r"\bsubject to|\bsatisf|\bsolving\b|\bfrom (?:the )?(?:model|system|equation)",

@@ -53,6 +53,17 @@ class Sketcher:
                 equations[state] = self._equation(state)
             except NoModelError as error:
                 unknown[state] = str(error)
+        sketch = self._sketch(dict(equations), dict(unknown))
+        for state, text in list(equations.items()):
+            try:
+                sketch.value(text)
+            except NoModelError as error:
+                unknown[state] = f"the equation for ${name_latex(state)}$ has no meaning: {error}"
+                del equations[state]
+        return sketch if unknown.keys() <= sketch.unknown.keys() else self._sketch(equations, unknown)
+
+    def _sketch(self, equations: dict[str, str], unknown: dict[str, str]) -> Sketch:
+        self.define, self.trees = {}, {}
         if 2 * len(unknown) > len(self.texts) or len(equations) < 2 <= len(unknown) + 1:
             raise NoModelError(next(iter(unknown.values())))
         noise = self._noise()
@@ -117,7 +128,8 @@ class Sketcher:
         return text if tree_of(text[1:-1], self.vocabulary) else None
 
     def _plain_trees(self) -> list[Node]:
-        return [tree for tex in self.texts.values() if (tree := tree_of(tex, vocabulary_of(self.states)))]
+        texts = [*self.texts.values(), *(tex for one in self.system.equations.values() for _, tex in one.noise)]
+        return [tree for tex in texts if (tree := tree_of(tex, vocabulary_of(self.states)))]
 
     def _labelled(self) -> frozenset[str]:
         """Names with a superscript. Letters above a parameter are no exponent, unless they are one elsewhere."""
@@ -198,7 +210,14 @@ class Sketcher:
                     yield Definition(text, one.arguments if called else ()), one.statement
         if alike := [x for x in self.states if x.lower() == name.lower() and (x[0] == name[0] or name in "SI")]:
             yield Definition(alike[0]), None  # I_v for I_V
-        subscript = Name.of(name).subscript
+        own = Name.of(name)
+        for one in self.glossary.candidates(str(replace(own, accent="")), self.last)[:1] if own.accent else ():
+            # A total that is scaled with its states is still their sum.
+            parts = [
+                str(replace(Name.of(x), accent=own.accent)) for x in summands(tree_of(one.bodies[0], self.vocabulary))
+            ]
+            yield from [(Definition(" + ".join(parts)), None)] * (bool(parts) and self.states.issuperset(parts))
+        subscript = own.subscript
         for index in INDICES if subscript and not called else ():
             # T_i stands for T_1, and K_ij for K_12.
             values = dict(zip(index, subscript, strict=False)) if len(index) > 1 else {index: subscript}

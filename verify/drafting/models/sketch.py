@@ -80,7 +80,12 @@ class Sketch:
         return {
             name: members
             for name, members in sums.items()
-            if is_total(name) or (len(members) > 2 and first in members) or self.divides(name)
+            if is_total(name)
+            or self.divides(name)
+            or (
+                any(x == first or x[0] == "S" for x in members)
+                and not all(x[0] == members[0][0] in "SEI" for x in members)
+            )
         }
 
     @cached_property

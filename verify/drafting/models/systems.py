@@ -231,14 +231,14 @@ def _continues(system: System, batch: list[Equation], glossary: Glossary) -> boo
     ):
         return False
     between = glossary.text.prose[last.offset : new.offset]
-    alone = len(batch) > 1 < len(system.equations) and linked <= {*states}
     if gap > 30 and all(map(is_total, system.equations)):
         return False
     mentioned = system.mentions(states, glossary)
     apart = (_is_numbered(states) and not mentioned) or (_is_numbered([*system.equations]) and linked <= {*states})
     if (apart and states[0][0] != next(iter(system.equations))[0]) or phrases.AUXILIARY.search(between):
         return False
-    if alone and phrases.ANOTHER.search(between):
+    alone = len(batch) > 1 and linked <= {*states}
+    if alone and (phrases.ANOTHER.search(between) or len(between.split()) > 40):
         return False
     # The derivative of a Lyapunov function or of a total, which the text defines, is no further equation.
     entries = [one for one in glossary.candidates(states[0], new) if not one.is_number and len(batch) == 1]
@@ -262,7 +262,9 @@ def _drop_followers(system: System, glossary: Glossary) -> None:
         sums = [summands(tree_of(one.bodies[0], vocabulary)) for one in entries]
         summed = any(parts and set(parts) <= system.equations.keys() - {state} for parts in sums)
         counts = is_total(state) and "-" not in equation.tex
-        if len(system.equations) > 1 and (counts or (summed and (is_total(state) or RATES.search(equation.tex)))):
+        others = System({x: one for x, one in system.equations.items() if x != state})
+        derived = RATES.search(equation.tex) and others.equations and not others.mentions([state], glossary)
+        if others.equations and (counts or (summed and is_total(state)) or (derived and (summed or state[0] != "R"))):
             del system.equations[state]
 
 

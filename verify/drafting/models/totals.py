@@ -108,7 +108,10 @@ def with_totals(sketch: Sketch) -> tuple[Sketch, Totals]:
 
 def _breeds(sketch: Sketch, name: str, states: Sequence[str]) -> bool:
     """Whether births are proportional to a total. Taken as a sum, it would leave no disease-free point."""
-    births = Add(*(flow.term for flow in sketch.parts.flows if flow.state.name in states and not flow.needs))
+    own = [flow for flow in sketch.parts.flows if flow.state.name in states]
+    births = Add(*(flow.term for flow in own if not flow.needs))
+    if any(Symbol(name) in symbols_of(flow.term) and flow.needs == {flow.state} for flow in own):
+        return False  # crowding limits it
     return Symbol(name) in symbols_of(births) and Symbol(name) not in symbols_of(
         normal(births / Symbol(name), Region())
     )

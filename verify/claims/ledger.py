@@ -39,6 +39,7 @@ class Ledger:
         self.binders: list[dict[str, int]] = like.binders if like else []  # for each claim, who bound each name
         self.by_kind: dict[tuple[str, str], list[int]] = like.by_kind if like else {}
         self._values: dict[tuple[int, int], tuple[Value, Usage]] = {}
+        self._uses: dict[int, set[int]] = {}
         binders: dict[str, int] = {}
         for index, claim in enumerate([] if like else paper.claims):
             self.binders.append(binders)
@@ -101,20 +102,21 @@ class Ledger:
         found: set[int] = set()
         waiting = [index]
         while waiting and len(found) < 50:
-            context = self.context(i := waiting.pop())
-            claim = context.claim
-            for text in (
-                *claim.formulas,
-                *claim.given,
-                *claim.iff,
-                *([claim.of] if isinstance(claim.of, str) else claim.of or ()),
-            ):
-                with suppress(*FAULTS):
-                    context.scope.read(text)
-            new = {self.binders[i][name] for name in context.scope.usage.names if name in self.binders[i]} - found
+            new = self._uses_directly(waiting.pop()) - found
             found |= new
             waiting += sorted(new)
         return found
+
+    def _uses_directly(self, index: int) -> set[int]:
+        if index not in self._uses:
+            context, binders = self.context(index), self.binders[index]
+            claim = context.claim
+            subjects = [claim.of] if isinstance(claim.of, str) else claim.of or ()
+            for text in (*claim.formulas, *claim.given, *claim.iff, *subjects) if binders else ():
+                with suppress(*FAULTS):
+                    context.scope.read(text)
+            self._uses[index] = {binders[name] for name in context.scope.usage.names if name in binders}
+        return self._uses[index]
 
 
 def _fixed_since(paper: Paper, base: Model, model: Model) -> dict[Expr, Expr]:

@@ -130,7 +130,7 @@ class Amendments:
             yield f"of its own proof, {self._throughout(stated, hypothesis)}", [plain(hypothesis)]
         if not self.phrase and not self.claim.at and (bounds := feasible_region(self.context)):
             yield "that the state lies in the paper's feasible region", bounds
-        if self.has_rival and self.phrase == "locally stable":
+        if self.has_rival and self.phrase == "locally stable" and len(self.context.analysis.model.states) < 4:
             text, shown = determinant_hypothesis(self.context)
             yield f"that ${shown}$ at the equilibrium", [text]
         if self.phrase or (self.claim.kind == "derivative" and self.claim.step_of):

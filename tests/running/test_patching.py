@@ -35,6 +35,13 @@ def test_the_patch_applies_and_leaves_the_claim_confirmed(tmp_path, monkeypatch)
     assert (again.exit_code, again.stdout) == (0, "")
 
 
+def test_a_stray_bracket_in_the_model_is_patched(tmp_path):
+    text = MAIN.replace(r"(\mu+\g) I", r"[(\mu+\g] I(t)").replace(r"\input{parts/result}", "")
+    (tmp_path / "main.tex").write_text(text)
+    result = CliRunner().invoke(app, ["check", str(tmp_path / "main.tex"), "--diff"])
+    assert r"+I' &= \beta S I - [\mu+\g] I(t)" in result.stdout
+
+
 def test_a_paper_file_has_no_source_to_patch(tmp_path):
     model = "[models.m]\nparameters = ['b', 'm']\ninfected = ['I']\n"
     model += "equations = { S = 'm - b*S*I - m*S', I = 'b*S*I - m*I' }"

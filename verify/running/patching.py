@@ -19,6 +19,7 @@ from verify.errata.blocks import counted, flat, printable
 from verify.errata.reading import place
 from verify.notation.printing import to_plain
 from verify.papers.files import MAX_BYTES, InputError, read_bytes
+from verify.papers.paper import Paper
 from verify.papers.schema import Claim
 from verify.running.limits import Limits
 from verify.running.sources import load
@@ -68,7 +69,7 @@ def patch(report: Report, limits: Limits) -> Patch:
     for attempt in range(1, MAX_ROUNDS + 1):
         chosen = {key: (findings[key].claim.source or main.name, own[0]) for key, own in ways.items() if own}
         edited = _edited(texts, list(chosen.values()))
-        failed = _unconfirmed([findings[key].claim for key in chosen], main.name, edited, limits) if chosen else []
+        failed = _unconfirmed([findings[key] for key in chosen], main.name, edited, limits) if chosen else []
         if not failed:
             break
         for key in chosen if attempt == MAX_ROUNDS else failed:
@@ -111,8 +112,9 @@ def _edited(texts: Mapping[str, str], edits: list[tuple[str, list[Splice]]]) -> 
     return {name: applied(text, list(made[name])) for name, text in texts.items()}
 
 
-def _unconfirmed(claims: list[Claim], main: str, texts: Mapping[str, str], limits: Limits) -> list[str]:
+def _unconfirmed(findings: list[Result], main: str, texts: Mapping[str, str], limits: Limits) -> list[str]:
     """The ids of the claims that are not confirmed when these files are read anew."""
+    claims = [result.claim for result in findings]
     with TemporaryDirectory(prefix="epiverify-") as folder:
         for name, text in texts.items():
             Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
@@ -125,7 +127,17 @@ def _unconfirmed(claims: list[Claim], main: str, texts: Mapping[str, str], limit
         except InputError:
             return [claim.id for claim in claims]
     sound = {result.id for result in results if result.verdict == Verdict.CONFIRMED and not result.vacuous}
-    return [key for key, own in twins.items() if not own or not sound.issuperset(own)]
+    return [
+        one.id
+        for one in findings
+        if not (sound.issuperset(twins[one.id]) if twins[one.id] else _is_equation(one, paper))
+    ]
+
+
+def _is_equation(result: Result, paper: Paper) -> bool:
+    """Whether the mended formula is now an equation of a model, and so no claim."""
+    trees = result.repair.trees if result.repair and result.claim.kind == "derivative" else ()
+    return any((rate,) == trees for rates in paper.equations.values() for rate in rates.values())
 
 
 def _twins(claim: Claim, others: list[Claim]) -> list[str]:

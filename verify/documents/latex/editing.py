@@ -47,7 +47,8 @@ def ways_to_edit(source: str, start: int, old: str, new: str, macros: Mapping[st
     style = _Style(source[first.start : last.end], macros)
     if (splices := _sparing(source, atoms, where, before, after, new, style)) and _keeps_pairs(source, splices):
         yield splices
-    if 0 in where and len(before) - 1 in where:
+    unread = set(range(min(where.values()), max(where.values()))) - set(where.values())
+    if 0 in where and len(before) - 1 in where and all(atoms[at].token in "{}" for at in unread):  # such as (t)
         kept = "\n" * source.count("\n", first.start, last.end)  # later claims stay on their lines
         whole = [Splice(first.start, last.end, style.written(new.strip("$ ")) + kept.replace("\n", " {}\n"))]
         if _keeps_pairs(source, whole) and not re.search(r"\\\\|\$|\\label|%", source[first.start : last.end]):

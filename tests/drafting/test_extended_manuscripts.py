@@ -11,6 +11,10 @@ from verify.drafting.loading import load
 FOLDER = Path(__file__).parents[1] / "manuscripts" / "extended"
 # The lines of the statements that are right, of those that are wrong, and of those that claim nothing.
 KEYS = {
+    "control-named": ([19, 21, 24, 25, 26], [20, 22], [14, 16]),
+    "control-maximum": ([12, 15, 17, 19, 20], [16], [10]),
+    "delay-virus": ([8, 11, 13, 15, 22], [17, 21], []),
+    "noise-shared": ([9, 10, 11, 13, 14, 18, 19], [17], []),
     "control-seir": ([(28, 34), 39, 40, 42, (45, 47), 50], [41, 51], [(20, 22)]),
     "control-standard": ([34, 36, 39, (41, 43), (45, 47), 53], [35, 37, 54], [(20, 22), (28, 30)]),
     "caputo-seir": ([24, (26, 28), 31, (37, 44), (49, 52), (53, 55)], [32, (46, 48), (57, 59)], [12]),

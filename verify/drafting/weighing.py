@@ -299,6 +299,12 @@ def _assess(study: Study, reading: Reading) -> None:
         ]
         is_lone = all(abs(one.offset - offset) > 400 for one in siblings)
         reading.guessed(is_lone and is_reproduction_name(reading.keys["of"]), "it may be a threshold")
+    if (statement := reading.statement) and text.groups:
+        twins = (one.statement for one in study.before(offset) if one.holds is False and one.topic == reading.topic)
+        is_repeated = any(
+            one and one.formulas == statement.formulas and one.places == statement.places for one in twins
+        )
+        reading.guessed(is_repeated, "it fails as it does for the group before")
     if reading.topic == "number":
         _assess_number(study, reading)
     if not any(one.holds and _bears_out(one) for one in telling):

@@ -105,7 +105,7 @@ class Floats:
         if isinstance(expr, sympy.Piecewise):
             return reduce(lambda rest, case: np.where(self._of(case[1]), self._of(case[0]), rest), expr.args[::-1], NAN)
         if isinstance(expr, Unspecified):
-            return np.complex128(arbitrary(str(expr)))
+            return self._of(expr.example)
         values = [self._of(part) for part in expr.args]
         if isinstance(expr, RealRoot) and all(np.ndim(one) == 0 and np.isfinite(one) for one in values):
             return np.complex128(max((x.real for x in np.roots(values[1:]) if abs(x.imag) < 1e-9), default=NAN))

@@ -31,6 +31,7 @@ INITIAL = re.compile(r"([A-Za-z](?:_(?:\w|\{\w+\}))?)\s*\(0\)")
 LABEL = re.compile(r"\^\s*\{?\s*(?:\\[a-z]+\s*\{)?\(?([A-Za-z]{1,4}|[01])\)?\s*(?:\}|(?<=\^.))")
 # An eigenvalue is put on the imaginary axis only for the sake of an argument.
 ON_AXIS = re.compile(r"(?:\\pm)?\s*(?:[ij]\s*(?:\\omega|w)\S{0,6}|(?:\\omega|w)\S{0,4}\s*[ij])")
+SOLVED = re.compile(r"e\^\{[^{}]*(?<![A-Za-z]{2})t\}")  # a solution in time defines nothing
 MAX_NAMES = 120
 
 
@@ -199,7 +200,11 @@ class Naming:
         found = [
             e for e in self.glossary.entries.get(loose(name), []) if not self.glossary.text.floating(e.statement.offset)
         ]
-        found = [entry for entry in found if not ON_AXIS.fullmatch(entry.statement.equal[-1])]
+        found = [
+            entry
+            for entry in found
+            if not (ON_AXIS.fullmatch(last := entry.statement.equal[-1]) or SOLVED.search(last))
+        ]
         return [entry for entry in found if entry.name == name] or found
 
     def entry(self, name: str, statement: Statement) -> Entry | None:

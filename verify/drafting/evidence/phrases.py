@@ -81,6 +81,9 @@ PROPERTIES = _any(
     rf"(?P<locally>(?:local|linear)(?:ly)?{_STABLE}|asymptotically(?: locally)?[ -]stable|(?-i:\bLAS\b(?!\)))"
     r"|(?<=\bis )stable\b|stable (?:node|focus)|local(?:mente)? as\w+ est[aá][bv]\w+)",
     r"(?P<unstable>\bunstable\b|\bsaddle\b(?![ -]node)|\bin[e]?st[aá][bv]\w+)",
+    r"(?P<two>\b(?:has|have|exists?|are|admits) (?:exactly |precisely )?two (?:distinct )?"
+    r"(?:positive |endemic )+equilib)",
+    r"(?P<persistent>\b(?:is|are) (?:uniformly (?:strongly )?persistent|permanent)\b|\bpersists? uniformly)",
     rf"(?P<none>\bno{_AN_ENDEMIC})",
     r"(?P<unique>\b(?:has|have|exists?|is|admits|possesses) (?:an? unique|exactly one|one and only one"
     rf"|only one){_AN_ENDEMIC}"
@@ -103,7 +106,7 @@ COMPARED = _any(
 )
 # Any other word may carry a hypothesis.
 STOCK = _any(
-    r"all|every|any",
+    r"all|every|any|two|distinct|uniformly|persistent|permanent|delays?",
     r"an?|the|of|for|in|on|at|to|by|as|is|are|be|its?|this|that|which|then|and|but|while|whereas|iff?|only|when(ever)?",
     r"provided|otherwise|has|have|there|exists?|admits|possesses|given|defined|denoted|systems?|models?"
     r"|equations?|eqs?",

@@ -87,7 +87,9 @@ def _claim(problem: Problem, statement: Statement, side: int, term: Term, of: st
         kind, of = "derivative", of.removesuffix("'")
     reading = reader.reading(kind, [term], statement, subject, test, side=side, of=of, given=given)
     reading.keys["label"] = statement.sides[0] if side else None
-    reading.topic, reading.likeness = "adjoint", reading.likeness or reader.overlap(term.symbols, value) + 0.2
+    is_part = term.symbols <= symbols_of(value)  # as when the terms from a total are lost
+    reading.topic = "adjoint"
+    reading.likeness = reading.likeness or max(reader.overlap(term.symbols, value) + 0.2, 0.6 * is_part)
     unknown = ", ".join(map(shown, term.names.unknown))
     return reading.doubted(unknown, f"{unknown} is no symbol of the model").guessed(
         len(term.names.unknown) > 1, f"no definition of {unknown} was found"
@@ -171,8 +173,11 @@ def _switching(problem: Problem, statement: Statement) -> Iterator[Reading | Non
     reader, side = problem.reader, len(statement.equal) - 1 - (statement.equal[-1] == "0")
     for found in filter(None, map(IN_TIME.fullmatch, statement.equal[:side])):
         sign, by = slope_in(found["of"].strip()) or (1, "")
-        if Symbol(by) in reader.model.extras.controls and (
-            term := optimal_term(reader, statement.equal[side], statement)
+        is_named = len(statement.equal[side]) < 30  # as in A u + B
+        if (
+            not is_named
+            and Symbol(by) in reader.model.extras.controls
+            and (term := optimal_term(reader, statement.equal[side], statement))
         ):
             of = "-" * (sign < 0) + f"diff(hamiltonian(), {by})" + "'" * (1 + bool(found["twice"]))
             reading = _claim(problem, statement, side, term, of, "a time derivative of the switching function")

@@ -1,12 +1,14 @@
 """With a delay: the Jacobian, the characteristic quasi-polynomial with its coefficients, and its imaginary roots."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, islice
 
 import numpy as np
-from sympy import Add, Expr, Mul, Symbol, exp
+from sympy import Add, Expr, Mul, S, Symbol, exp
 
 from verify.algebra import calculus, matrices
 from verify.drafting.evidence.floats import Array, same
@@ -14,7 +16,9 @@ from verify.drafting.evidence.naming import ON_AXIS, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, Point, Sample
-from verify.drafting.text.statements import Statement, tree_of
+from verify.drafting.families import spectra, steps
+from verify.drafting.models.variants import special_case
+from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.dynamics.memory import SQUARE, gap
 from verify.dynamics.quasipolynomials import delayed_jacobian, quasi_factors
 from verify.notation.operators import scalar
@@ -29,12 +33,51 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         return []
     if ON_AXIS.fullmatch(statement.equal[-1]):
         return [reader.remark(statement, "axis")]
-    found = []
+    found, sides, printed = [], statement.equal, statement
+    if len(sides) == 2 and "0" not in sides and len(sides[0]) > 12 and not re.search(r"det|matrix|\|", "".join(sides)):
+        statement = replace(statement, sides=(f"{sides[0]} - ({sides[1]})", "0"), relations=("=",))
     for side, tex in enumerate(statement.equal):
         if variable := _variable(reader, statement, tex):
             options = [one for at in reader.points(statement) for one in _read(reader, statement, side, variable, at)]
-            found += _with_coefficients(reader, max(options, key=lambda one: one.likeness)) if options else []
-    return found or _imaginary(reader, statement)
+            found += (
+                _with_coefficients(reader, max(options, key=lambda one: (one.likeness, bool(one.notes.get("whole")))))
+                if options
+                else []
+            )
+    for reading in found:
+        reading.statement = printed if reading.statement is statement else reading.statement
+    statement = printed
+    return found or _imaginary(reader, statement) or _frequency(reader, statement) or _undelayed(reader, statement)
+
+
+def _undelayed(reader: Reader, statement: Statement) -> list[Reading]:
+    """After "for tau = 0", and until the delay is named again, the spectrum is that of the ordinary system."""
+    delays = {x.name for lag in reader.model.extras.lags for x in calculus.symbols_of(lag.delay)}
+    start, zero = max(reader.text.section(statement.offset).start, statement.offset - 900), set[str]()
+    for one in reader.text.statements_in(start, statement.offset):
+        named = delays & set(map(name_of, one.sides))
+        if named and one.equal[-1] == "0":
+            zero |= named
+        elif named or ON_AXIS.fullmatch(one.equal[-1]):
+            zero = set()
+    case = special_case(reader.draft, dict.fromkeys(sorted(zero), "0")) if zero == delays else None
+    other = case and reader.study.reader(case)
+    return (spectra.read(other, statement) or steps.read(other, statement)) if other else []
+
+
+def _frequency(reader: Reader, statement: Statement) -> list[Reading]:
+    """For a factor x + a + b exp(-x tau), the square of an imaginary root is b^2 - a^2."""
+    is_square = len(statement.equal) > 1 and re.fullmatch(r"(?:\\omega|w)(?:_\S+)?\^\{?2\}?", statement.sides[0])
+    last = reader.recent(statement, "delayed") if is_square else None
+    delayed = [one for one in last.notes.get("factors", ()) if len(one) == 2 and len(one[0]) == 2] if last else []
+    term = reader.read(statement.equal[-1], statement, last.point) if last and len(delayed) == 1 else None
+    if not last or not term or not isinstance(term.value, Expr):
+        return []
+    true = -calculus.substitute(gap(list(delayed[0].values())), {SQUARE: S.Zero})
+    test, subject = reader.equal(true, term.value, last.point), "the square of an imaginary root"
+    reading = reader.reading("formula", [term], statement, subject, test, last.point, of=plain(true))
+    reading.keys["label"], reading.topic, reading.likeness = statement.sides[0], "imaginary", reading.likeness or 0.6
+    return [reading.guessed(not last.holds, "it follows a line that fails")]
 
 
 def _variable(reader: Reader, statement: Statement, tex: str) -> str | None:
@@ -97,9 +140,9 @@ def _is_multiple(true: Expr, printed: Expr, x: Symbol, point: Point, sample: Sam
     return bool(abs(theirs[0]) > 1e-12) and same(ours * theirs[0], theirs * ours[0])
 
 
-def _degree(value: Expr, x: Symbol, point: Point, sample: Sample) -> float:
+def _degree(value: Expr, x: Symbol, point: Point, sample: Sample) -> int:
     low, high = np.abs(_along(value, x, point, sample, np.array([1e5, 1e6])))
-    return float(np.round(np.log10(high / low)))
+    return round(math.log10(high / low)) if 0 < low < high < math.inf else 0
 
 
 def _product(

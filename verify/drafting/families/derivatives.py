@@ -90,6 +90,7 @@ def _identity(
         reading.guessed(wrong, "it follows a line that fails")
         reading.guessed(subject.value in reader.model.states, "it may be the equation of another system")
         reading.doubted(subject.names.unknown, "the weights in the function are left open")
+        reading.guessed("lineari" in reader.text.lead(statement.offset), "it may be the equation of a linearisation")
         reading.guessed(_is_linearised(reader, subject, term), "it holds with the susceptibles at rest")
         reading.doubted(reading.names.coordinates and side > 1, "a marked state is a coordinate of the equilibrium")
     yield reading

@@ -16,6 +16,7 @@ from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Names, Term
 from verify.drafting.models.model import DraftModel
 from verify.drafting.models.sketch import Sketch
+from verify.drafting.models.systems import without_sums
 from verify.drafting.models.variants import variant
 from verify.drafting.text.statements import Statement, differentiated, name_of, tree_of
 from verify.notation.names import Name, loose
@@ -109,7 +110,7 @@ def optimal_term(reader: Reader, tex: str, statement: Statement, free: Sequence[
 
 def _with_weights(reader: Reader, tex: str, statement: Statement, adjoints: Sequence[str]) -> Expr | None:
     """Every name that the model does not know is a weight, whatever it means elsewhere in the document."""
-    tree = tree_of(tex, reader.vocabulary)
+    tree = tree_of(tex := without_sums(tex), reader.vocabulary)
     stems = [*reader.varying, *adjoints, *(x.name for x in reader.model.parameters)]
     weights = [
         name

@@ -77,7 +77,9 @@ def _equations(reader: Reader, new: DraftModel) -> Iterator[Reading]:
             )
             # The new parameters are often the old letters again.
             is_reused = any(
-                name_of(one.sides[0]) in reader.own for one in nearby if one.equal[1:] and one not in reader.draft.used
+                name_of(one.sides[0]) in reader.own - {*reader.varying}
+                for one in nearby
+                if one.equal[1:] and one not in reader.draft.used
             )
             readings.append(reading.guessed(term.names.unknown or is_reused, "the new parameters were not all found"))
     for reading in readings:

@@ -18,7 +18,7 @@ from verify.dynamics.solutions import TIME, at_all_times
 from verify.notation.names import Name
 
 AT_START = re.compile(r"(.+?)\s*\(\s*0\s*\)")
-IN_LIMIT = re.compile(r"((?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)\s*\(\s*\+?\\infty\s*\)")
+AT_MOMENT = re.compile(r"((?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)\s*\(\s*(0|\+?\\infty)\s*\)")
 SIGNS = {"<=": r"\le", ">=": r"\ge"}
 MOMENTS = {"0": "initial", "infty": "final", "max": "peak", "peak": "peak"}
 
@@ -80,8 +80,12 @@ def _sized(reader: Reader, statement: Statement, term: Term) -> list[Term]:
     return found
 
 
+def _with_moments(tex: str) -> str:
+    return AT_MOMENT.sub(lambda m: rf"\operatorname{{{'initial' if m[2] == '0' else 'final'}}}({m[1]})", tex)
+
+
 def _relation(reader: Reader, statement: Statement, side: int) -> Iterator[Reading]:
-    left, right = (IN_LIMIT.sub(r"\1_{\\infty}", tex) for tex in statement.sides[side - 1 : side + 1])
+    left, right = map(_with_moments, statement.sides[side - 1 : side + 1])
     relation, model = statement.relations[side - 1], reader.model
     tex = f"{left} {SIGNS.get(relation, relation)} {right}"
     names, given = _names(reader, statement, tex)

@@ -252,13 +252,14 @@ def _named_coefficients(
             continue
         chosen = _nearest(reader, point, printed)[0]
         keys = _keys(reader, point, chosen)
-        for addend in node.children if keys is not None else ():
+        shapes = [_coefficients(scalar(reader.value(one, term)) * x, x, values) for one in node.children]
+        degrees = [0 if shape is None else len(shape) for shape in shapes]
+        for addend, own in zip(node.children, shapes, strict=True) if keys is not None else ():
             names = [one for one in _factors_in(addend) if one.names != [x.name]]
             source = term.names.sources.get(names[0].text) if len(names) == 1 and names[0].shape == "name" else None
-            own = _coefficients(scalar(reader.value(addend, term)) * x, x, values)
             if source is None or own is None or len(own) > len(printed) or source in reader.numbers:
                 continue
-            for side, tex in enumerate(source.equal[1:], 1):
+            for side, tex in enumerate(source.equal[1:], 1) if degrees.count(len(own)) == 1 else ():
                 body = reader.read(f"-({tex})" if addend.text == "-" else tex, source, point)
                 if body and isinstance(body.value, Expr):
                     test = partial(_is_coefficient, body.value, len(own) - 2, chosen, point)
@@ -294,7 +295,11 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
     head = Name.of(names[0] or "")
     indexed = re.fullmatch(r"\d+(_\d+)*|", head.subscript) and (names[0] not in reader.own or names[0] == "lambda")
     last = reader.recent(statement, "charpoly")
-    if not indexed or head.base not in ("lambda", "xi", "Lambda", "omega", last and last.keys.get("variable")):
+    if (
+        not indexed
+        or head.label
+        or head.base not in ("lambda", "xi", "Lambda", "omega", last and last.keys.get("variable"))
+    ):
         return []
     return [(k, side) for k, side in enumerate(statement.equal) if Name.of(names[k] or "").base != head.base]
 

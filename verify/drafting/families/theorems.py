@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sympy import Symbol
 
@@ -14,7 +15,7 @@ from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED
 from verify.drafting.families import dulac, regions
 from verify.drafting.families.reproduction import strains
 from verify.drafting.families.wording import Assertion, assertions, read_condition, sentences
-from verify.drafting.models.variants import special_case
+from verify.drafting.models.variants import special_case, variant
 from verify.drafting.text.statements import head_of, name_of
 from verify.drafting.text.text import Passage
 from verify.notation.writing import plain
@@ -27,6 +28,8 @@ CLAIMS = {
     "none": ("existence", "none"),
     "unique": ("existence", "exactly one"),
     "some": ("existence", "at least one"),
+    "two": ("existence", "exactly two"),
+    "persistent": ("existence", "persistent"),
     "forward": ("bifurcation", "forward"),
     "backward": ("bifurcation", "backward"),
 }
@@ -80,10 +83,15 @@ def _stated(
 
 def _claim(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
     kind, printed = CLAIMS[assertion.property]
+    if reader.model.extras.noise and "deterministic" in reader.text.lead(assertion.position):
+        plain_part = variant(reader.draft, "without noise", lambda one: replace(one, keys={**one.keys, "noise": []}))
+        reader = reader.study.reader(plain_part or reader.draft)
     point = assertion.point
     if kind != "stability":
-        is_named = kind == "bifurcation" or phrases.POINTS.search(
-            reader.text.prose, assertion.position, assertion.position + 70
+        is_named = (
+            kind == "bifurcation"
+            or printed == "persistent"
+            or phrases.POINTS.search(reader.text.prose, assertion.position, assertion.position + 70)
         )
         if not is_named and point != INFECTED:
             return

@@ -170,6 +170,20 @@ VARIANTS = {
     "a jump downwards": sir(
         "c", [(f, "existence", "at least one", given("R_0 > 1"))], incidence="cases(beta, I < c, beta/5)*S*I"
     ),
+    "a jump at the wall": model(
+        "a c", "I", {"I": "cases(-a*I, I < c, a*I)"},
+        [(t, "invariant", ["I < c"], {}), (F, "invariant", ["I <= c"], {})]
+    ),
+    "an overflow ward": model(
+        "A beta mu r c", "I",
+        {"S": "A - beta*S*I - mu*S", "I": "beta*S*I - mu*I - r*max(0, I - c)", "H": "r*max(0, I - c) - mu*H"},
+        [
+            (t, "existence", "at least one", given("R_0 > 1")),
+            (f, "existence", "none", given("A < c*mu")),
+            (T, "existence", "none", given("R_0 < 1")),
+            (f, "stability", "unstable", ENDEMIC | given("A < c*mu")),
+        ],
+    ),
     "a multiplier with a pole": model(
         "a b", "I", {"S": "a*S - S*I", "I": "S*I - b*I"},
         [

@@ -1,16 +1,21 @@
 """The standing hypotheses of the theorems. Each proves itself on a whole state space, or raises UnprovedError."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, S, log
+from sympy import Expr, S, Symbol, log
 
 from verify.algebra.calculus import parts
+from verify.algebra.checker import Refuted
 from verify.algebra.conditions import (
+    NON_NEGATIVE,
     TRUE,
     AllOf,
     Compare,
     Condition,
+    Obligation,
     Region,
     all_of,
     any_of,
@@ -19,6 +24,7 @@ from verify.algebra.conditions import (
     from_sympy,
     negation,
 )
+from verify.algebra.numbers import Evaluator
 from verify.algebra.signs import evident_signs
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, UnprovedError
@@ -111,6 +117,31 @@ def no_jump(model: Model, exprs: Sequence[Expr], region: Region, argument: Argum
                     argument.needs(meeting.where(_closed(from_sympy(applies))), Compare(value, "=", other), JUMP)
                     meeting = meeting.where(_closed(negation(from_sympy(applies))))
             passed.append(_closed(negation(own)))
+
+
+def is_approached(model: Model, obligation: Obligation, found: Refuted, zero: dict[Symbol, Expr]) -> bool:
+    """Whether the flow near a witness is like that at it. A strict bound excludes the witness itself."""
+    values = Evaluator(defaultdict(lambda: S.One, {**(found.near or found.point), **zero}))
+    kinks = [part for part in parts(*model.rates) if part.is_Piecewise]
+    cases = (c for kink in kinks for _, written in kink.args for c in comparisons(from_sympy(written)))
+    with suppress(ArithmeticError):
+        if all(values.holds(replace(c, operator="!=")) for c in cases if model.states_in(c.difference)):
+            return True
+    argument = Argument(StateSpace(model, obligation.region))
+    with argument.attempt([]):
+        no_jump(model, kinks, obligation.region, argument)
+        return True
+    return False
+
+
+def bounded_per_head(model: Model, term: Expr, state: Symbol, closed: Region) -> bool:
+    """Whether a term is a gain, or the state times factors that stay bounded."""
+    if evident_signs(term, closed) <= NON_NEGATIVE:
+        return True
+    rest = (part for part in parts(term / state) if model.states_in(part))
+    return not any(
+        isinstance(part, log) or (part.is_Pow and not evident_signs(part.exp, closed) <= NON_NEGATIVE) for part in rest
+    )
 
 
 def _closed(condition: Condition) -> Condition:

@@ -31,7 +31,14 @@ from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.equilibria import Equilibrium, disease_free, resolved
 from verify.dynamics.flows import by_shape, conserved, empty_classes, flows, has_infected_inflow, populations
-from verify.dynamics.hypotheses import continuous, has_disease_free, lipschitz_on, no_jump
+from verify.dynamics.hypotheses import (
+    bounded_per_head,
+    continuous,
+    has_disease_free,
+    is_approached,
+    lipschitz_on,
+    no_jump,
+)
 from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import margins_of
@@ -86,6 +93,8 @@ def invariant(model: Model, region: Region, bounds: Sequence[Compare], effort: E
     outcomes = [decide(obligation, effort) for obligation, _, _ in checks]
     for outcome, (obligation, zero, what) in zip(outcomes, checks, strict=True):
         if isinstance(outcome, Refuted):
+            if any(0 not in bound.signs for bound in bounds) and not is_approached(model, obligation, outcome, zero):
+                return undecided("the flow leaves at a point on a strict bound, but the equations may jump there")
             free = [x for x in model.states if x not in (outcome.near or ())]
             point = dict.fromkeys(free, S.One) | dict(outcome.point) | zero
             return Conclusion(
@@ -128,20 +137,10 @@ def _holds_back(wall: Expr, strict: bool, closed: Region, argument: Argument) ->
             argument.needs(touching, Compare(rate, ">"), "")
             return
     for term in flows(rate, frozenset(model.states)):
-        if wall in model.states and _bounded_per_head(model, term, wall, closed):
+        if wall in model.states and bounded_per_head(model, term, wall, closed):
             continue
         poles = _harmless_poles(term, closed, argument)
         lipschitz_on(model, [substitute(term, poles)], touching, argument)
-
-
-def _bounded_per_head(model: Model, term: Expr, state: Symbol, closed: Region) -> bool:
-    """Whether a term is a gain, or the state times factors that stay bounded."""
-    if evident_signs(term, closed) <= NON_NEGATIVE:
-        return True
-    rest = (part for part in parts(term / state) if model.states_in(part))
-    return not any(
-        isinstance(part, log) or (part.is_Pow and not evident_signs(part.exp, closed) <= NON_NEGATIVE) for part in rest
-    )
 
 
 def _harmless_poles(term: Expr, closed: Region, argument: Argument) -> dict[Expr, Expr]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import islice, product
 
-from sympy import Expr, Mul, S
+from sympy import Expr, Mul, S, Symbol
 
 from verify.algebra.calculus import size, substitute, symbols_of
 from verify.algebra.checker import Proved
@@ -21,9 +21,11 @@ from verify.dynamics.flows import by_shape, constraints, empty_classes
 from verify.dynamics.model import ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import infected_block, inflows
 from verify.dynamics.space import StateSpace
+from verify.notation.writing import latex
 
 LONGEST = 60  # nodes; a longer hypothesis is a threshold, and no statement on the model's structure
 MAX_PARTS = 16
+IDLE = "idle"
 FAULTS = (UndeterminedError, TooLargeError, ArithmeticError)
 
 
@@ -71,6 +73,25 @@ def _outcome(feature: Callable[[Model], object], model: Model) -> object:
 
 def in_parts(model: Model, region: Region, at: str, argue: Callable[[Model, Region], Conclusion]) -> Conclusion:
     """Argues on each part of a region in which the same classes are empty at the equilibrium."""
+    found = _in_parts(model, region, at, argue)
+    for x in _idle(model) if found.proved else ():
+        resting = replace(model, boundaries=((IDLE, (x, *dict(model.boundaries).get(at, ()))),))
+        special, part = _without_empty(resting, region, IDLE)
+        if not isinstance(find_point(StateSpace(special, part, IDLE).resting, Effort.PROOF), Proved):
+            return undecided(
+                f"${latex(x)}$ is filled in some regimes only; name the equilibrium without it in `equilibria`"
+            )
+    return found
+
+
+def _idle(model: Model) -> Iterator[Symbol]:
+    """The classes whose inflow stops in some regime, as that of max(0, I - c) does."""
+    if model.borders(model.rates):
+        empty = {x for smooth, _ in islice(model.regimes(), 8) for x in empty_classes(smooth)}
+        yield from (x for x in model.states if x in empty and x not in empty_classes(model))
+
+
+def _in_parts(model: Model, region: Region, at: str, argue: Callable[[Model, Region], Conclusion]) -> Conclusion:
     found = list(islice(_parts(model, region, at), MAX_PARTS + 1))
     if len(found) < 2:
         return argue(*(found[0] if found else (model, region)))

@@ -131,7 +131,12 @@ def _globally(context: Context, region: Region) -> Conclusion:
 def _stability(context: Context) -> Result:
     words(context)
     region = context.region() if context.claim.at == DISEASE_FREE else setting(context)
-    return concluded(context, steadiness(context, region), context.region())
+    model, at, found = context.analysis.model, str(context.claim.at), steadiness(context, region)
+    result = concluded(context, found, context.region())
+    if result.vacuous and at != DISEASE_FREE:  # but there may be an equilibrium at which a class is empty
+        nowhere = in_parts(model, region, at, lambda special, part: existence.none(special, at, part, context.effort))
+        return result if nowhere.proved else concluded(context, found, apart(model, region)[0])
+    return result
 
 
 def on_threshold(context: Context, judge: Callable[[Region], Result]) -> Result:

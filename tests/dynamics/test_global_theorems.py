@@ -56,6 +56,12 @@ PROVED = {
     ),
     "infected immigrants": (table("S=L-b*S*I-m*S; E=p+b*S*I-k*E; I=q+s*E-h*I", "EI"), attracts(), "Volterra"),
     "no immunity": (table("S=L-b*S*I-m*S+g*I; E=b*S*I-(m+s)*E; I=s*E-(m+g)*I", "EI"), attracts(), "Volterra"),
+    "a square for immune cells": (table(CTL.replace("c*y*z", "c*y"), "yv"), attracts(), "a square"),
+    "superinfection": (
+        table("S=L-b*S*I-c*S*J-m*S; I=b*S*I-k*I-d*I*J; J=c*S*J-h*J+d*I*J", "IJ"),
+        attracts(),
+        "Volterra",
+    ),
     "a total with weights": (table(CTL, "yv"), attracts("disease-free", "R_0 <= 1"), "is bounded"),
     "no immune response": (table(CTL, "yv", equilibria={"e": ["z"]}), attracts("e", "c*y_star < h"), "linear terms"),
     "exclusion": (table(STRAINS, "IJ", equilibria={"e": ["J"]}), attracts("e", "b/k > c/h"), "linear terms"),

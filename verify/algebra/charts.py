@@ -5,25 +5,19 @@ slack variable. Every step here is an equivalence, so a region without charts is
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import lru_cache
-from itertools import product
 
-from flint import fmpq
-from sympy import Add, Expr, Mul, Rational, S, Symbol, sqrt
+from sympy import Mul, Symbol
 
 from verify.algebra.calculus import (
     KINKED,
     UndefinedError,
-    branches,
     is_undefined,
-    partial,
     parts,
-    size,
-    substitute,
     symbols_of,
 )
+from verify.algebra.chart import Chart, Constraint, constraint
 from verify.algebra.conditions import (
     ANY_SIGN,
     NON_NEGATIVE,
@@ -31,108 +25,22 @@ from verify.algebra.conditions import (
     OPERATORS,
     POSITIVE,
     ZERO,
-    AnyOf,
     Compare,
     Condition,
     Region,
     Signs,
     flipped,
-    from_sympy,
     mentioned,
-    negation,
     sides,
-    substituted,
 )
-from verify.algebra.numbers import RealRoot
-from verify.algebra.polynomials import Factored, Polynomial, TooLargeError, sign_product
+from verify.algebra.polynomials import Polynomial, TooLargeError, sign_product
 from verify.algebra.ring import Ring
-from verify.algebra.signs import evident_signs, is_linear, signs_of, unexpanded_signs
+from verify.algebra.signs import is_linear, unexpanded_signs
+from verify.algebra.splitting import cases_of
 
 MAX_STEPS = 600
 MAX_WRITTEN = 150_000  # terms, over all steps
-LONG = 5_000  # nodes, written out
 BACKTRACKING = 24  # further steps spent on looking for a chart that leaves fewer conditions
-
-
-@dataclass(frozen=True, eq=False)
-class Chart:
-    region: Region  # what is left of the hypotheses, in the free symbols
-    solved: dict[Symbol, Expr] = field(default_factory=dict)
-    fresh: int = 0  # how many symbols were introduced
-
-    def where(self, *conditions: Condition) -> "Chart":
-        return replace(self, region=self.region.where(*(substituted(c, self.solved) for c in conditions)))
-
-    def having(self, *hypotheses: Condition) -> "Chart":
-        return replace(self, region=replace(self.region, hypotheses=()).where(*hypotheses))
-
-    def with_symbol(self, stem: str, signs: Signs) -> tuple["Chart", Symbol]:
-        # The assumption keeps it apart from any name of a paper's.
-        symbol = Symbol(f"{stem}_{self.fresh + 1}", finite=True)
-        region = self.region if signs == POSITIVE else self.region.closed_in([symbol])
-        return Chart(region, self.solved, self.fresh + 1), symbol
-
-    def putting(self, values: dict[Symbol, Expr]) -> "Chart":
-        """The chart in which these symbols are no longer free. What their domains said stays as a condition."""
-        domains = [(value, self.region.domain(symbol).value) for symbol, value in values.items()]
-        hypotheses = [substituted(h, values) for h in self.region.hypotheses]
-        hypotheses += [Compare(value, OPERATORS[signs]) for value, signs in domains if signs != ANY_SIGN]
-        solved = {symbol: substitute(value, values) for symbol, value in self.solved.items()}
-        return replace(self.having(*hypotheses), solved=solved | values)
-
-    @property
-    def equations(self) -> list[Compare]:
-        return [h for h in self.region.hypotheses if isinstance(h, Compare) and h.operator == "="]
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A condition whose factors of known sign were divided out: `core` must have one of `signs`."""
-
-    source: Compare
-    core: Factored
-    signs: Signs
-
-    @property
-    def factor(self) -> int | None:
-        """The one factor that decides the condition, if there is one."""
-        deciding = [k for k, power in self.core.powers.items() if power > 0 or self.signs not in (ZERO, NON_ZERO)]
-        if len(deciding) != 1:
-            return None
-        power = self.core.powers[deciding[0]]
-        return (
-            deciding[0]
-            if self.signs in (ZERO, NON_ZERO) or (power % 2 and (power > 0 or 0 not in self.signs))
-            else None
-        )
-
-
-@lru_cache(maxsize=256)
-def _is_oversized(expr: Expr) -> bool:
-    """To fail takes longer than anything else in the ring, and every step of a chart would do it again."""
-    try:
-        Ring([expr], Region()).convert(expr)
-    except TooLargeError:
-        return True
-    except UndefinedError:
-        pass
-    return False
-
-
-def constraint(ring: Ring, comparison: Compare) -> Constraint | bool:
-    """The comparison in the ring, or its truth where the coefficients show it."""
-    if size(comparison.difference) > LONG and _is_oversized(comparison.difference):
-        raise TooLargeError
-    value = ring.convert(comparison.difference)
-    possible = ring.signs(value)
-    if possible & comparison.signs and not possible <= comparison.signs and comparison.operator != "!=":
-        value = ring.refined(value)
-        possible = ring.signs(value)
-    if possible <= comparison.signs or not possible & comparison.signs:
-        return bool(possible & comparison.signs)
-    core = Factored(fmpq(1), {k: p for k, p in value.powers.items() if len(ring.factor_signs(k)) > 1})
-    signs = ZERO if possible & comparison.signs == ZERO else comparison.signs
-    return Constraint(comparison, core, sign_product(signs, ring.signs(value * core**-1)))
 
 
 @lru_cache(maxsize=512)
@@ -178,7 +86,7 @@ class _Refinement:
             return []
         constraints, others = found
         chart = chart.having(*(c.source for c in constraints), *others)
-        if (split := _cases(chart, ring, constraints)) is not None:
+        if (split := cases_of(chart, ring, constraints)) is not None:
             return [leaf for case in split for leaf in self.run(case)]
         best: list[Chart] | None = None
         for is_equation, move in _moves(chart, ring, constraints):
@@ -233,92 +141,6 @@ def _constraints(chart: Chart, ring: Ring) -> tuple[list[Constraint], list[Condi
         if not signs & one.signs:
             return None
     return constraints, others
-
-
-def _cases(chart: Chart, ring: Ring, constraints: list[Constraint]) -> list[Chart] | None:
-    """Simpler charts that together are this one, if a disjunction, a kink, a root or a product calls for them."""
-    hypotheses = chart.region.hypotheses
-    for hypothesis in hypotheses:
-        if isinstance(hypothesis, AnyOf):
-            rest = [h for h in hypotheses if h is not hypothesis]
-            return [chart.having(*rest, member) for member in hypothesis.members]
-    found = list(parts(*sides(*hypotheses)))
-    # Cases go from the outside in, since a branch need have a value only where it applies.
-    for kink in (*(part for part in found if part.is_Piecewise), *reversed(found)):
-        if isinstance(kink, KINKED):
-            return list(_regimes(chart, kink))
-    for root in reversed(found):
-        if (isinstance(root, RealRoot) or (root.is_Pow and root.exp.is_Rational and root.exp.q > 1)) and symbols_of(
-            root
-        ):
-            return [_lifted(chart, root, found)]
-    for one in constraints:
-        vanishing = [k for k, power in one.core.powers.items() if power > 0]
-        if one.signs == ZERO and len(vanishing) > 1:
-            rest = [h for h in hypotheses if h is not one.source]
-            with suppress(TooLargeError):
-                return [chart.having(*rest, Compare(ring.factor_expr(k), "=")) for k in vanishing]
-    return next(filter(None, (_simplex(chart, ring, one) for one in constraints)), None)
-
-
-def _simplex(chart: Chart, ring: Ring, one: Constraint) -> list[Chart] | None:
-    """Shares that add up to less than a number, as x/(1 + x + y) and y/(1 + x + y). None can be solved for alone."""
-    if one.factor is None or (polynomial := ring.factors[one.factor]).total_degree() != 1 or len(polynomial) < 3:
-        return None
-    *slopes, (last, whole) = polynomial.terms()
-    shares = {ring.generators[monomial.index(1)]: Rational(int(-whole), int(a)) for monomial, a in slopes}
-    fits = all(x.is_Symbol and top > 0 and -1 not in chart.region.signs(x) for x, top in shares.items())
-    if any(last) or not fits or 1 in one.signs:
-        return None
-    rest, cases = chart.having(*(h for h in chart.region.hypotheses if h is not one.source)), []
-    if -1 in one.signs:
-        inner, fresh = rest, {}
-        for x in shares:
-            inner, fresh[x] = inner.with_symbol("share", chart.region.signs(x))
-        cases.append(inner.putting({x: shares[x] * y / Add(1, *fresh.values()) for x, y in fresh.items()}))
-    if 0 in one.signs:
-        x, top = shares.popitem()
-        cases.append(rest.putting({x: top * (1 - Add(*(y / most for y, most in shares.items())))}))
-    return cases
-
-
-def _regimes(chart: Chart, kink: Expr) -> Iterator[Chart]:
-    passed: list[Condition] = []
-    for value, written in branches(kink):
-        condition = from_sympy(written)
-        yield chart.having(*(substituted(h, {kink: value}) for h in chart.region.hypotheses), *passed, condition)
-        passed.append(negation(condition))
-
-
-def _lifted(chart: Chart, root: Expr, found: list[Expr]) -> Chart:
-    """The chart with a new symbol for a root, and the equation that defines it."""
-    if isinstance(root, RealRoot):
-        # A symbolic root is a spectral radius: the non-negative root to the right of all others.
-        chart, symbol = chart.with_symbol("root", NON_NEGATIVE)
-        polynomial = Add(*(c * symbol**k for k, c in enumerate(reversed(root.args[1:]))))
-        values, defining = {root: symbol}, [Compare(polynomial, "=")]
-        for _ in root.args[3:]:
-            polynomial = partial(polynomial, symbol)
-            defining.append(Compare(polynomial, ">="))
-    else:
-        shift = _shift(root, found, chart.region)
-        chart, symbol = chart.with_symbol("root", evident_signs(root, chart.region) if shift == 0 else POSITIVE)
-        alike = [part for part in found if part.is_Pow and part.base == root.base and part.exp.is_Rational]
-        values = {part: (symbol - shift) ** part.exp.p for part in alike if part.exp.q == root.exp.q}
-        defining = [Compare((symbol - shift) ** root.exp.q, "=", root.base)]
-    return chart.having(*(substituted(h, values) for h in chart.region.hypotheses), *defining)
-
-
-def _shift(root: Expr, found: list[Expr], region: Region) -> Expr:
-    """The b of a sum b + sqrt(b^2 + c) with c positive, or 0. That sum is positive, and so the better new symbol.
-
-    A logistic population with inflow is such a sum, and stays a parameter in this way.
-    """
-    plain = sqrt(root.base) if root.exp.q == 2 else S.Zero
-    for total, sign in product((part for part in found if part.is_Add), (1, -1) if plain else ()):
-        if sign * plain in total.args and signs_of(root.base - (sign * total - plain) ** 2, region) == POSITIVE:
-            return sign * total - plain
-    return S.Zero
 
 
 def solvable(ring: Ring, polynomial: Polynomial) -> Iterator[tuple[Symbol, Polynomial, Polynomial]]:

@@ -12,7 +12,8 @@ from sympy import Integer, S, Symbol, Tuple
 
 from verify.algebra import positivity, solver
 from verify.algebra.calculus import UndefinedError, by_name, size, symbols_of
-from verify.algebra.charts import Chart, Constraint, charts, constraint, generic_part, refine
+from verify.algebra.chart import Chart, Constraint, constraint
+from verify.algebra.charts import charts, generic_part, refine
 from verify.algebra.checker import Open, Outcome, Proved, Refuted, lies_in, refutation, truth
 from verify.algebra.conditions import (
     FALSE,

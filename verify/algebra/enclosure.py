@@ -4,7 +4,7 @@ import flint
 from sympy import Rational, Symbol
 
 from verify.algebra.boxes import Box, Ranges
-from verify.algebra.charts import Chart, Constraint, constraint
+from verify.algebra.chart import Chart, Constraint, constraint
 from verify.algebra.conditions import Compare, Condition, Domain, all_of, mentioned
 from verify.algebra.numbers import Evaluator
 from verify.algebra.ring import Ring

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
-from verify.algebra.charts import Constraint
+from verify.algebra.chart import Constraint
 from verify.algebra.checker import Monomial, means_cover
 from verify.algebra.conditions import ANY_SIGN, NON_NEGATIVE, NON_ZERO, POSITIVE, ZERO, Signs, flipped
 from verify.algebra.polynomials import Factored, Polynomial, TooLargeError, sign_product, times

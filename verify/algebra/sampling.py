@@ -11,7 +11,8 @@ from flint import fmpq
 from sympy import Expr, Rational, S, Symbol
 
 from verify.algebra.calculus import by_name, parts, size, substitute, symbols_of
-from verify.algebra.charts import Chart, charts
+from verify.algebra.chart import Chart
+from verify.algebra.charts import charts
 from verify.algebra.checker import lies_in
 from verify.algebra.conditions import Domain, Region, mentioned, sides
 from verify.algebra.numbers import Evaluator, Point, approximate, real_roots, to_rational
@@ -108,7 +109,9 @@ def completed(chart: Chart, free: Point, symbols: Iterable[Symbol]) -> dict[Symb
 def points(region: Region, symbols: tuple[Symbol, ...], count: int) -> list[Point]:
     """Up to so many scattered points of a region. They let a search for a proof drop a hopeless guess at once."""
     wanted, found = by_name(mentioned(*region.hypotheses).union(symbols)), list[Point]()
-    each = [zip(repeat(chart), samples(chart, wanted, 12 * count, 7)) for chart in charts(region)]
+    each = [
+        zip(repeat(chart), samples(chart, wanted, 4 if chart.equations else 12 * count, 7)) for chart in charts(region)
+    ]
     for chart, free in filter(None, chain.from_iterable(zip_longest(*each))):
         if lies_in(chart.region, Evaluator(free)) and (point := completed(chart, free, wanted)):
             found.append(point)

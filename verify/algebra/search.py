@@ -10,7 +10,7 @@ import numpy as np
 from sympy import Abs, Add, Expr, Mul, Pow, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import parts
-from verify.algebra.charts import Chart, Constraint
+from verify.algebra.chart import Chart, Constraint
 from verify.algebra.conditions import NON_ZERO, Compare, Domain, sides
 from verify.algebra.polynomials import Polynomial
 from verify.algebra.ring import Ring

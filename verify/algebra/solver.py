@@ -9,7 +9,7 @@ from flint import fmpq
 from sympy import Expr, Rational, S, Symbol, exp, log
 
 from verify.algebra.calculus import parts, symbols_of
-from verify.algebra.charts import Chart
+from verify.algebra.chart import Chart
 from verify.algebra.conditions import (
     ANY_SIGN,
     OPERATORS,

@@ -18,11 +18,12 @@ from verify.dynamics.boundaries import boundary_rival
 from verify.dynamics.equilibria import apart, disease_free
 from verify.dynamics.existence import none
 from verify.dynamics.hypotheses import has_disease_free
-from verify.dynamics.invariance import COMPARISON, closure, collapse, is_affine
+from verify.dynamics.invariance import COMPARISON, closure, is_affine
 from verify.dynamics.limits import stable_by_form
 from verify.dynamics.lyapunov import LASALLE
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import critical_block, default_split, infected_block, irreducibility
+from verify.dynamics.settling import collapse
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import NEXT_GENERATION, criterion, local_stability
 from verify.dynamics.subcritical import below_threshold

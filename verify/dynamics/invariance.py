@@ -13,7 +13,6 @@ from verify.algebra.checker import Proved, Refuted
 from verify.algebra.conditions import (
     NON_NEGATIVE,
     POSITIVE,
-    ZERO,
     Compare,
     Condition,
     Obligation,
@@ -26,7 +25,7 @@ from verify.algebra.conditions import (
 )
 from verify.algebra.decide import Effort, decide, proves
 from verify.algebra.ring import is_rational, normal
-from verify.algebra.signs import evident_signs, signs_of
+from verify.algebra.signs import evident_signs
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedError, undecided
 from verify.dynamics.equilibria import Equilibrium, disease_free, resolved
@@ -312,35 +311,3 @@ def _cooperative_bounds(model: Model, known: Region, argument: Argument) -> list
         return []
     argument.cites(COMPARISON)
     return [Compare(x, "<=", point.coordinates[x]) for x in present]
-
-
-def collapse(
-    model: Model, region: Region, target: dict[Symbol, Expr], fixed: set[Symbol], argument: Argument
-) -> set[Symbol]:
-    """The states that must equal the target's on a compact invariant set in the region, given that `fixed` do."""
-    fixed = set(fixed)
-    while len(fixed) < len(target):
-        values = {x: target[x] for x in fixed}
-        rates = {x: resolved(substitute(model.rate[x], values), model.region) for x in target}
-        within = replace(region, hypotheses=()).where(*(substituted(h, values) for h in region.hypotheses))
-        resting = [
-            Compare(rates[x], "=")
-            for x in target
-            if x in fixed and model.states_in(rates[x]) and signs_of(rates[x], within) != ZERO
-        ]
-        free = [x for x in target if x not in fixed]
-        matrix = tuple(tuple(partial(rates[x], y) for y in free) for x in free)
-        affine = all(is_affine(rates[x], model.states) and set(model.states_in(rates[x])) <= set(free) for x in free)
-        if affine and argument.shows(within, all_of(Compare(m, ">") for m in margins_of(matrix, model.region))):
-            return set(target)
-        for x in free:
-            drawn = all(
-                argument.shows(within.where(Compare(x, side, target[x])), Compare(rates[x], pull), Effort.QUICK)
-                for side, pull in ("><", "<>")
-            )
-            if drawn or argument.shows(within.where(*resting), Compare(x, "=", target[x]), Effort.QUICK):
-                fixed.add(x)
-                break
-        else:
-            break
-    return fixed

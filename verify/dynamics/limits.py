@@ -15,10 +15,11 @@ from verify.dynamics.argument import Argument, Conclusion, Theorem, UnprovedErro
 from verify.dynamics.equilibria import apart, equilibrium
 from verify.dynamics.flows import empty_classes, populations
 from verify.dynamics.hypotheses import has_disease_free
-from verify.dynamics.invariance import attractor, bounded, collapse
+from verify.dynamics.invariance import attractor, bounded
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model, UndeterminedError
 from verify.dynamics.nextgeneration import transmitting
 from verify.dynamics.persistence import persists
+from verify.dynamics.settling import collapse
 from verify.dynamics.space import StateSpace
 from verify.dynamics.survival import limit_bounds
 from verify.dynamics.volterra import by_volterra

@@ -17,8 +17,9 @@ from verify.dynamics.argument import Argument, Theorem, UnprovedError
 from verify.dynamics.elimination import eliminations
 from verify.dynamics.flows import by_shape, empty_classes, populations
 from verify.dynamics.hypotheses import differentiable_on, lipschitz
-from verify.dynamics.invariance import bounded, collapse
+from verify.dynamics.invariance import bounded
 from verify.dynamics.model import Model, star
+from verify.dynamics.settling import collapse
 from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
 
@@ -143,20 +144,32 @@ def _squares(model: Model, states: list[Symbol], susceptible: Symbol) -> Expr:
         powers = (x ** (k + 1) / (k + 1) - star(x) * x**k / k for k in range(1, len(coefficients)))
         terms[x] = matrices.dot(coefficients[::-1], [volterra(x), *powers])
 
-    def slope(of: Expr, along: Expr) -> Expr:
-        by_total = partial(drifts[of], susceptible)
-        return weights.get(of, S.One) * (by_total if along == total else partial(drifts[of], along) - by_total)
+    coordinates = list(drifts)
 
-    crossed = [slope(x, y) + slope(y, x) for x, y in combinations(drifts, 2)]
+    def slope(expr: Expr, along: Expr) -> Expr:
+        by_total = partial(expr, susceptible)
+        return by_total if along == total else partial(expr, along) - by_total
+
+    # Where a linear class has deaths of its own, the square of all the others cancels their cross term.
+    for x in (x for x in rest if drifts[x] == model.rate[x] and not model.vanishes(slope(drifts[total], x))):
+        others = total - x
+        weights[others] = Symbol(f"weight_without_{x.name}", finite=True)
+        drifts[others], terms[others] = model.derivative(others), (others - substitute(others, model.stars)) ** 2 / 2
+    crossed = [
+        Add(*(weights.get(k, S.One) * slope(k, a) * slope(drifts[k], b) for k in drifts for a, b in (pair, pair[::-1])))
+        for pair in combinations(coordinates, 2)
+    ]
     found = next(eliminations(crossed, list(weights.values()), model.region), None)
     if (
         found is None
         or found.residual
-        or len(found.solved) < len(rest)
+        or len(found.solved) < len(weights)
         or any(map(model.states_in, found.solved.values()))
     ):
         raise UnprovedError
-    return (total - substitute(total, model.stars)) ** 2 / 2 + Add(*(found.solved[weights[x]] * terms[x] for x in rest))
+    return (total - substitute(total, model.stars)) ** 2 / 2 + Add(
+        *(found.solved[weights[x]] * terms[x] for x in terms)
+    )
 
 
 def by_function(model: Model, region: Region, function: Expr, argument: Argument) -> None:

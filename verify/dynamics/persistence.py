@@ -12,9 +12,10 @@ from verify.dynamics.argument import Argument, Theorem, UnprovedError
 from verify.dynamics.equilibria import disease_free, resolved
 from verify.dynamics.flows import constraints, empty_classes, has_infected_inflow
 from verify.dynamics.hypotheses import differentiable, has_disease_free, lipschitz, smooth_at_disease_free
-from verify.dynamics.invariance import bounded, closure, collapse, is_affine
+from verify.dynamics.invariance import bounded, closure, is_affine
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model
 from verify.dynamics.nextgeneration import infected_block, irreducibility, transmitting
+from verify.dynamics.settling import collapse
 from verify.dynamics.space import StateSpace
 from verify.dynamics.stability import criterion
 from verify.dynamics.survival import limit_bounds

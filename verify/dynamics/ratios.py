@@ -47,6 +47,7 @@ class Ratios:
     gauges: dict[Symbol, Expr] = field(default_factory=dict)  # p(x)/p(x*)
     curves: dict[Expr, Symbol] = field(default_factory=dict)  # each curve's variable, by its formula
     drivers: dict[Symbol, Symbol] = field(default_factory=dict)  # each curve's state
+    squared: set[Symbol] = field(default_factory=set)
     goals: list[Compare] = field(default_factory=list)  # what has to be proved of the gauges and curves
 
     def __post_init__(self) -> None:
@@ -68,6 +69,20 @@ class Ratios:
                     raise UnprovedError(NO_FORM)
                 terms[monomial] = add(terms.get(monomial, S.Zero), multiply(coefficient, value))
             self.rates[x] = terms
+        for x in self.states:
+            self._find_square(x)
+
+    def _find_square(self, x: Symbol) -> None:
+        """Cells that are made in proportion to the infected, and kill them, take the term (x - 1)^2/2.
+
+        Its derivative (x - 1) x' is that of a Volterra term under the rate x x'.
+        """
+        kills = any(x in exponents(m) and m != x for y in self.model.infected for m in self.rates.get(y, ()))
+        linear = all(m is S.One or m in self.states for m in self.rates[x])
+        if kills and linear and x not in self.model.infected and not self.is_absent(x):
+            self.goals += [Compare(c, ">=") for m, c in self.rates[x].items() if m != x]  # so x stays positive
+            self.rates[x] = {multiply(m, x): c for m, c in self.rates[x].items()}
+            self.squared.add(x)
 
     def is_absent(self, variable: Symbol) -> bool:
         return self.point[self.drivers.get(variable, variable)] is S.Zero

@@ -14,8 +14,9 @@ from verify.dynamics.argument import Argument, Conclusion, Theorem
 from verify.dynamics.equilibria import disease_free
 from verify.dynamics.flows import populations
 from verify.dynamics.hypotheses import lipschitz
-from verify.dynamics.invariance import attractor, bounded, collapse
+from verify.dynamics.invariance import attractor, bounded
 from verify.dynamics.model import Model, UndeterminedError
+from verify.dynamics.settling import collapse
 from verify.dynamics.space import StateSpace
 from verify.notation.writing import latex
 

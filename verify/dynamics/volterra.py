@@ -52,6 +52,8 @@ def by_volterra(system: Model, argument: Argument) -> Level:
     region, ratios = space.resting, Ratios(system, space.point.coordinates, states)
     found = samples(system, region)
     fixed = {*ratios.gauges, *_cancel_self_limitation(ratios, found, argument)}
+    if not fixed >= ratios.squared:
+        raise UnprovedError(NO_FORM)
     forms, folded = _forms(ratios)
     weights = _weights(ratios, forms, found)
     argument.needs(region, all_of(ratios.goals), "an incidence was not proved to rise, and no faster than linearly")
@@ -74,10 +76,14 @@ def by_volterra(system: Model, argument: Argument) -> Level:
 
 def samples(model: Model, region: Region, symbols: tuple[Symbol, ...] = (), count: int = SAMPLES) -> list[Point]:
     """Points of a region, or of a larger one, on which to try a guess before its proof."""
+    found: list[Point] = []
     for tried in dict.fromkeys((region, region.lightened())):
         with suppress(TooLargeError):
-            if found := points(tried, (*model.parameters, *model.stars.values(), *symbols), count):
-                return found
+            found = points(tried, (*model.parameters, *model.stars.values(), *symbols), count) or found
+        if len(found) > 2:
+            break
+    if found:
+        return found
     raise UnprovedError("no point was found at which to try a proof")
 
 
@@ -231,6 +237,7 @@ def _pinned(ratios: Ratios, strict: list[Expr], fixed: set[Symbol], argument: Ar
 def _described(ratios: Ratios, weights: list[Expr]) -> str:
     absent = ", ".join(f"${latex(x)}$" for x in ratios.states if ratios.is_absent(x))
     said = f"the Lyapunov function is a sum of Volterra terms{f', and of linear terms in {absent}' * bool(absent)}"
+    said += "".join(f", with a square for ${latex(x)}$" for x in ratios.states if x in ratios.squared)
     if len(weights) > 5 or sum(map(size, weights)) > 120:
         return said
     each = (

@@ -8,7 +8,7 @@ from typing import Any
 
 from verify.documents.comments import how_to_say
 from verify.documents.document import Document, Place
-from verify.drafting.evidence.naming import declared_name
+from verify.drafting.evidence.naming import declared_name, shown
 from verify.drafting.evidence.reader import Study
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.models.finding import Models
@@ -105,12 +105,23 @@ def _where(study: Study, reading: Reading) -> str:
         return reading.where or (theorem.name if theorem else "")
     if proved and reading.topic in ("region", "limit"):
         return ", ".join([*(f"Equation ({label})" for label in labels), f"{proved.name} (proof)"])
-    if labels:
-        return ", under ".join(f"Equation ({label})" for label in labels)
+    # The slip may stand in a definition that follows.
+    below = [one for one in reading.names.sources.values() if statement and 0 < one.rank - statement.rank < 15]
+    further = dict.fromkeys(one.label or one.shared for one in below if reading.holds is False and not whole).keys() - {
+        "",
+        *labels,
+    }
+    if labels or further:
+        own = ", under ".join(f"Equation ({label})" for label in labels) or "The formula"
+        return own + " with " * bool(further) + ", ".join(f"({label})" for label in sorted(further))
     section = " ".join(text.section(reading.offset).name.split())
     if reading.place.line is None and 0 < len(section) < 70:
         return f"Section “{section}”"
-    return cited(reading.place).capitalize()
+    return _cited(reading.place)
+
+
+def _cited(place: Place) -> str:
+    return (words := cited(place))[0].upper() + words[1:]
 
 
 def _place(place: Place) -> dict[str, Any]:
@@ -192,17 +203,17 @@ def _unchecked(study: Study, readings: list[Reading]) -> tuple[list[dict[str, An
         lost = [one for one in statements if one in dict(study.models.unread)] or statements * (block not in sorts)
         if lost:
             first = next((one for one in lost if one.doubt or one in causes), lost[0])
-            cause = (first.doubt and f"it may be misread: {first.doubt}") or causes.get(first, "")
+            cause = (first.doubt and f"it may be misread: {first.doubt}") or causes.get(first) or _cause(study, first)
             reason = SKIPPED if study.directives.hides(first.offset) else cause[:300] or "no claim was recognised in it"
-            where = f"Equation ({first.label})" if first.label else cited(first.place).capitalize()
-            shown = " ".join(first.formulas[0].tex.split())
-            entries.append(_entry(where, first.place, f"${shown}$" if len(shown) < 200 else "a long display", reason))
+            where = f"Equation ({first.label})" if first.label else _cited(first.place)
+            tex = " ".join(first.formulas[0].tex.split())
+            entries.append(_entry(where, first.place, f"${tex}$" if len(tex) < 200 else "a long display", reason))
     claimed = {text.theorem(reading.offset) for reading in readings}
     theorems = [one for one in text.theorems if one not in claimed]
     for one in theorems:
         reason = SKIPPED if study.directives.hides(one.start + 1) else "its wording is not understood"
-        entries.append(_entry(cited(one.place).capitalize(), one.place, one.name, reason))
-    entries += [_entry(cited(one.place).capitalize(), one.place, one.what, one.cause) for one in text.unread]
+        entries.append(_entry(_cited(one.place), one.place, one.name, reason))
+    entries += [_entry(_cited(one.place), one.place, one.what, one.cause) for one in text.unread]
     counts = Counter(sorts.get(block, "unchecked") for block in displays)
     totals = (
         f"Displays: {counts.total()}, of which {counts['unchecked']} not checked (models: {counts['models']}, "
@@ -211,6 +222,17 @@ def _unchecked(study: Study, readings: list[Reading]) -> tuple[list[dict[str, An
     return entries, totals + f" Theorems: {len(text.theorems)}, of which {len(theorems)} not checked." * bool(
         text.theorems
     )
+
+
+def _cause(study: Study, statement: Statement) -> str:
+    """Why a statement that no family took cannot be read, if it cannot."""
+    reader = study.reader(study.candidates(statement.offset)[0])
+    for side in statement.sides[len(statement.sides) > 1 :][:3]:
+        if not (term := reader.read(side, statement)):
+            return reader.fault
+        if term.names.unknown:
+            return f"no definition of {', '.join(map(shown, term.names.unknown[:4]))} was found"
+    return ""
 
 
 def _entry(where: str, place: Place, statement: str, reason: str) -> dict[str, Any]:

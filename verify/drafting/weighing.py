@@ -117,9 +117,7 @@ def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) ->
                     return found * all(gone.isdisjoint(one.names.own) for one in found)
         return []
 
-    reader.fault, found = "", first()
-    if reader.fault and not found:
-        reader.study.faults.setdefault(statement, reader.fault)
+    found = first()
     if any(one.holds is False and one.names.meant for one in found):
         reader.literal = True
         as_printed = first()
@@ -140,7 +138,9 @@ def _take(study: Study, statement: Statement, families: tuple[Family, ...]) -> N
     if any(one.holds is False or one.names.unknown for one in own) or (not own and statement.display):
         is_read = own and not any(one.names.unknown for one in own)
         for model in (one for one in others if one.offset <= statement.offset or not is_read):
-            if _merit(found := _read(study.reader(model), statement, families)) > _merit(chosen):
+            found = _read(study.reader(model), statement, families)
+            (*better, alike), (*best, so_far) = _merit(found), _merit(chosen)
+            if better > best or (better == best and alike > so_far + 0.25):
                 chosen = found
     if chosen is not own and own and _merit(chosen)[0] == 1 and _is_contradicted(study, statement, chosen[0], families):
         chosen = [one.guessed(True, f"it holds for {chosen[0].model.where}, but its neighbours do not") for one in own]
@@ -259,10 +259,14 @@ def _with_unknown(reader: Reader, reading: Reading) -> None:
     there = reader.sample.at(reading.point) or reader.sample.generic
     alias = next((x for x in options if test and test(reader.sample.moved({Symbol(unknown[0]): there(x)}))), None)
     reading.doubted(
-        True, f"{names} is no symbol of the model" + (f"; with ${latex(alias)}$ for it, it holds" if alias else "")
+        True,
+        f"{names} {'is no symbol' if len(unknown) == 1 else 'are no symbols'} of the model"
+        + (f"; with ${latex(alias)}$ for it, it holds" if alias else ""),
     )
+    is_shorthand = any((Name.of(x).subscript.isdigit() and x[0].isupper()) or reader.entries(x) for x in unknown)
     reading.guessed(
-        alias is None and (reading.likeness < NEAR or len(unknown) > 1), f"no definition of {names} was found"
+        alias is None and (reading.likeness < NEAR or len(unknown) > 1 or is_shorthand),
+        f"no definition of {names} was found",
     )
     reading.likeness = max(reading.likeness, NEAR * (alias is not None))
 
@@ -314,7 +318,10 @@ def _assess(study: Study, reading: Reading) -> None:
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
     reading.doubts += reading.names.guessed
-    reading.doubted(reading.likeness < NEAR, "it is not much like what it is taken for")
+    is_far = reading.likeness < NEAR and reading.holds is False
+    reading.doubted(is_far, "it differs in more than a slip").guessed(
+        is_far and reading.likeness < 0.3 and reading.topic != "number", "it may be about something else"
+    )
     is_alone = not right and (len(wrong) > 1 or text.document.format == "PDF")
     reading.doubted(is_alone, "no other formula bears out the model as it was read")
 

@@ -93,7 +93,8 @@ class Naming:
     def functions(self) -> set[str]:
         """Helpers such as g(x) = x - 1 - ln x."""
         entries = [entry for found in self.glossary.entries.values() for entry in found]
-        return {entry.name for entry in entries if 0 < len(entry.arguments) < 3 and entry.name[0].islower()}
+        plain = {entry.name for entry in entries if not entry.arguments}
+        return {e.name for e in entries if 0 < len(e.arguments) < 3 and e.name.removeprefix("cal")[0].islower()} - plain
 
     @cached_property
     def vocabulary(self) -> Vocabulary:

@@ -127,6 +127,7 @@ CITED = re.compile(  # a hypothesis that stands elsewhere
     r"(?i:\b(if|and|when|that|under|assume|suppose|let|provided)) \([^()]*\)(?! (has|is|admits|possesses|there|the)\b)"
     r"|\b[A-Z]\d\b(?! is)|[^⟧,] holds?\b|(?i:conditions?\b|hypothes|assumption|satisf|sufficiently|enough|inequalit)"
 )
+HOLDS = _any(r"\([\w.]+\) (?:holds?|is satisfied|are satisfied)", r"(?:condition|inequality) \([\w.]+\)")
 PAIRED = _any(r"respectively|\bresp\b|\((un)?stable\)|⟧\W*\bor\b[^⟦]{0,12}⟦")
 DENIED = _any(
     r"\b(?:not|never|may|might|can be|cannot|could|whether|to (?:be|show|prove)|show(?:ing)? that)\b[^,⟦]{0,20}$"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-from sympy import Expr
+from sympy import Expr, log
 
 from verify.algebra.calculus import symbols_of
 from verify.algebra.conditions import Compare
@@ -88,7 +88,8 @@ def _identity(
         reading.guessed(True, "it only rearranges the line before it, which fails")
     elif not reading.holds:
         reading.guessed(wrong, "it follows a line that fails")
-        reading.guessed(subject.value in reader.model.states, "it may be the equation of another system")
+        is_state = len(reader.model.states_in(scalar(subject.value))) == 1 and not scalar(subject.value).has(log)
+        reading.guessed(is_state, "it may be the equation of another system")
         reading.doubted(subject.names.unknown, "the weights in the function are left open")
         reading.guessed("lineari" in reader.text.lead(statement.offset), "it may be the equation of a linearisation")
         reading.guessed(_is_linearised(reader, subject, term), "it holds with the susceptibles at rest")

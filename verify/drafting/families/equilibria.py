@@ -19,7 +19,7 @@ from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point, Sample
 from verify.drafting.families.reproduction import strains
 from verify.drafting.models.variants import with_equilibrium
-from verify.drafting.text.statements import NUMBER, Statement, name_of, tree_of
+from verify.drafting.text.statements import NUMBER, Statement, differentiated, head_of, name_of, tree_of
 from verify.notation.operators import scalar
 from verify.notation.tree import Node
 
@@ -128,7 +128,8 @@ def _in_order(
     if (not holds and _is_at_rest(reader, dict(zip(states, printed, strict=True))) and said != FREE) or (
         len(absent) == len(states) and not holds
     ):
-        yield reader.remark(statement, "point", Point(None, tuple(zip(states, printed, strict=True))))
+        other = _boundary(reader, absent) if len(states) == len(reader.model.states) else None
+        yield reader.remark(statement, "point", other if other and other != INFECTED else OTHER)
         return
     if holds and all(k in own or x in absent or reader.is_alias(cells[k], x) for k, x in enumerate(states)):
         yield reader.remark(statement, "point", point, marks=marks)
@@ -186,8 +187,10 @@ def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:
     )
     readings = []
     for k, side in enumerate(statement.equal[1:], 1):
-        if name_of(side) == name or (
-            NUMBER.fullmatch(side) and (side != "1" or not mark or is_reproduction_name(name))
+        if (
+            name_of(side) == name
+            or (head_of(side) or ("", ()))[1]
+            or (NUMBER.fullmatch(side) and (side != "1" or not mark or is_reproduction_name(name)))
         ):
             continue
         points = [likeliest] if cue.explicit and likeliest in (FREE, INFECTED) else [likeliest, FREE, INFECTED]
@@ -202,7 +205,9 @@ def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:
         best.notes["marks"] = {mark} - {""} if best.holds else set()
         if not best.holds:
             known = mark in reader.marks or mark.startswith(("star", "^")) or (mark in AT_REST and cue.point == FREE)
-            if not known and not (cue.explicit and is_about):
+            last = next(reader.study.before(statement.offset), None)
+            goes_on = last and last.holds and last.point == best.point and last.topic in ("coordinate", "balance")
+            if not known and not ((cue.explicit or goes_on) and is_about):
                 continue
             best.guessed(best.point != likeliest or not is_about, f"{shown(name)} may be no coordinate of it")
             best.doubted(not known, "the states stand for their values at the equilibrium")
@@ -235,8 +240,10 @@ def _coordinate_at(reader: Reader, statement: Statement, stem: str, side: int, p
     term, subject = reader.read(statement.sides[side], statement, point), reader.term(stem, statement, point)
     if not term or not subject or not isinstance(term.value, Expr) or reader.is_emptied(term, point):
         return None
-    if point == FREE and Symbol(stem) in reader.model.infected:
-        return None
+    if (point == FREE and Symbol(stem) in reader.model.infected) or (
+        stem in term.tree.names and stem != name_of(statement.sides[0])
+    ):
+        return None  # 0 by definition, or a change of variables
     kind = "equilibrium" if Symbol(stem) in reader.model.states else "formula"
     words = f"{shown(stem)}{POINT_NAMES.get(point, '') * (kind == 'equilibrium')}"
     test = reader.equal(scalar(subject.value), term.value, point)
@@ -248,9 +255,14 @@ def _coordinate_at(reader: Reader, statement: Statement, stem: str, side: int, p
 
 def _balance(reader: Reader, statement: Statement) -> list[Reading]:
     """An equation in the coordinates, which holds at every endemic equilibrium."""
-    if statement.relations != ("=",) or "0" not in statement.sides:
+    if set(statement.relations) != {"="} or "0" not in (statement.sides[0], statement.sides[-1]):
         return []
-    side = int(statement.sides[0] == "0")
+    side = len(statement.sides) - 1 - (statement.sides[-1] == "0")
+    if (
+        differentiated(statement.sides[0])
+        and Symbol(name_of(differentiated(statement.sides[0]) or "") or "") not in reader.model.states
+    ):
+        return []
     term = reader.read(statement.sides[side], statement, INFECTED)
     if not term or not isinstance(term.value, Expr) or term.tree.bare.shape not in ("sum", "product"):
         return []

@@ -145,7 +145,9 @@ def _stated_point(reader: Reader, statement: Statement) -> Point | None:
         stated = tuple((x, value) for x, value in zip(states, term.value[0], strict=True) if value != x)
         there = reader.sample.at(Point(None, stated))
         free = there and (rest := reader.sample.at(FREE)) and all(same(there(x), rest(x)) for x in states)
-        return FREE if free else Point(None, stated) if stated and not term.names.unknown else None
+        if free or not stated or term.names.unknown:
+            return FREE if free else None
+        return OTHER if any(x in value.free_symbols for x, _ in stated for _, value in stated) else Point(None, stated)
     return None
 
 
@@ -176,13 +178,16 @@ def _jacobians(reader: Reader, statement: Statement, side: int, general: Term) -
         kind = "formula" if point.stated else "jacobian"
         reading = reader.reading(kind, [term], statement, "the Jacobian", test, point, side, **keys)
         reading.topic, reading.notes["order"] = "jacobian", order
+        reading.guessed(point.stated and reading.holds, "its left side is read as the point")
         reading.likeness = reading.likeness or alike + 0.02 * (point == cue.point and cue.explicit)
         if point == ANYWHERE and cue.explicit and cue.point != OTHER:
             reading.notes["point"] = cue.point
         if not reading.holds:
             reading.guessed(cue.point == OTHER and point != ANYWHERE, "it may be taken at another equilibrium")
             reading.guessed(point == INFECTED and not general.names.coordinates and not cue.point, "no point is named")
-            reading.doubted(len(order) < len(model.states), "it has fewer rows than the model has states")
+            left = [x for i, x in enumerate(model.states) if i not in order]
+            is_needed = any(x in model.rates[i].free_symbols for x in left for i in order)
+            reading.doubted(is_needed, "it is a block of the whole Jacobian")
         yield reading
         if reading.holds:
             return

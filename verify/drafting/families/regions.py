@@ -32,6 +32,7 @@ def bounds_of(reader: Reader, statement: Statement) -> list[Term] | None:
     parts = [re.sub(r"^0\s*(?:<|\\leq?(?:slant)?)|^[^=<>]*N[^=<>]{0,8}=(?=.*(?:\\le|<))", "", part) for part in parts]
     terms = [term for part in parts if (term := reader.read(part.strip(), statement))]
     usable = all(isinstance(term.value, Compare | AllOf) and not term.names.unknown for term in terms)
+    usable = usable and any(node.text != "=" for term in terms for node in term.tree.walk() if node.shape == "relation")
     return terms if usable and len(terms) == len(parts) else None
 
 

@@ -1,5 +1,7 @@
 """What no other family takes: the steps of a chain, each against the one before, and the signs of named quantities."""
 
+import re
+
 from sympy import Expr
 
 from verify.drafting.evidence import phrases
@@ -9,6 +11,7 @@ from verify.drafting.evidence.sample import ANYWHERE
 from verify.drafting.families.wording import conditions_of
 from verify.drafting.text.statements import NUMBER, Statement, head_of
 
+RATES = re.compile(r"'|\\dot|\{d\s*t\}")
 SIGNS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
@@ -16,7 +19,8 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     found = []
     for side, relation in enumerate(statement.relations, 1):
         left, right = statement.sides[side - 1 : side + 1]
-        if relation == "=" and not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right)):
+        is_rate = side == 1 and RATES.search(left) and "+" in left
+        if relation == "=" and (is_rate or not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right))):
             found += _step(reader, statement, side)
         elif relation in SIGNS and right == "0" and side == len(statement.relations):
             found += _sign(reader, statement, side)
@@ -29,7 +33,7 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
         left, right = (reader.read(tex, statement, point) for tex in statement.sides[side - 1 : side + 1])
         if not (left and right and isinstance(left.value, Expr) and isinstance(right.value, Expr)):
             return []
-        if left.names.unknown != right.names.unknown or not left.symbols:
+        if left.names.unknown != right.names.unknown or "t" in left.names.unknown or not left.symbols:
             return []
         if left.tree != right.tree and not reader.is_emptied(left, point) and not reader.is_emptied(right, point):
             test, subject = reader.equal(left.value, right.value, point), "equal to the expression before it"
@@ -43,6 +47,9 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
     best = next((one for one in options if one.holds), options[0])
     if best.holds:
         return [best]
+    if side == 1 and RATES.search(statement.sides[0]) and not best.names.unknown:
+        best.subject, best.likeness = "the sum of the equations", max(0.5, best.likeness)
+        return [best.guessed(statement.sides[1] == "0" and reader.cue(statement).point, "it may hold at rest")]
     # An equation between two expressions is mostly one to be solved; a chain from a name is a calculation.
     is_calculation = side > 1 or (best.names.sources and not best.names.coordinates)
     is_said = phrases.CALCULATED.search(reader.text.sentence(statement.offset))

@@ -14,7 +14,7 @@ from verify.drafting.evidence.reading import Names, Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED
 from verify.drafting.families import dulac, regions
 from verify.drafting.families.reproduction import strains
-from verify.drafting.families.wording import Assertion, assertions, read_condition, sentences
+from verify.drafting.families.wording import Assertion, assertions, cited, read_condition, sentences
 from verify.drafting.models.variants import special_case, variant
 from verify.drafting.text.statements import head_of, name_of
 from verify.drafting.text.text import Passage
@@ -155,7 +155,10 @@ def _wary(reader: Reader, reading: Reading, assertion: Assertion, given: list[Te
     reading.guessed(kind == "bifurcation" and any(term.text.endswith(" 0$") for term in given), HYPOTHESIS)
     reading.doubted(assertion.by_look, "only the look of its label says which equilibrium is meant")
     reading.doubted(re.search(r"(?i)special case|without|absence|neglig", lead), "no special case is meant")
-    reading.guessed(any(not one.holds for one in numbers), "its threshold is not known to be the reproduction number")
+    why = "its threshold is not known to be the reproduction number"
+    reading.doubted(any(not one.holds for one in numbers), why).guessed(
+        any(one.guesses and not one.holds for one in numbers), why
+    )
     reading.guessed(
         model.disease_free and not reader.sample.at(INFECTED), "without births the equilibria are not isolated"
     )
@@ -169,6 +172,10 @@ def _wary(reader: Reader, reading: Reading, assertion: Assertion, given: list[Te
 
 def _invariant(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
     """A region that the sentence only names; one that it prints is a claim by itself."""
+    for one in cited(reader.text, passage.start, passage.end) if passage.name else ():
+        if terms := regions.bounds_of(reader, one):
+            yield regions.invariant(reader, one, terms)
+            return
     for one in reader.text.statements_in(passage.start, passage.end) if passage.name else ():
         head = head_of(one.sides[0]) if len(one.sides) == 1 else None
         entry = reader.entry(head[0], one) if head else None

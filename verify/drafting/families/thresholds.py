@@ -96,7 +96,10 @@ def _vector(reader: Reader, statement: Statement, letter: str, left: bool) -> tu
     jacobian = sample.jacobian(FREE) if sample else None
     if jacobian is None or n > 9 or not np.isfinite(jacobian).all():
         return None
-    null = np.linalg.svd(jacobian.T if left else jacobian)[2][-1]
+    _, sizes, rows = np.linalg.svd(jacobian.T if left else jacobian)
+    if sizes[-2] < 1e-9 or len(strains(reader.model)) > 1:
+        return None
+    null = rows[-1]
     for k in (k for k in range(1, n + 1) if abs(null[k - 1]) > 1e-9):
         name = f"{letter}_{k}"
         bodies = [body for entry in reader.entries(name) for body in entry.statement.equal[1:]]

@@ -55,11 +55,21 @@ def conditions_in(text: Text, start: int, end: int) -> list[Condition]:
             found += [Condition(sides, relations, one, one.offset)] * (
                 sides[0] not in ("t", *"ijk" * (relations == ("=",))) and not sides[0].endswith("(0)")
             )
+    for match in phrases.HOLDS.finditer(text.prose, start, end):
+        for one in cited(text, *match.span()):
+            is_condition = one.relations and set(one.relations) <= set(INEQUALITIES)
+            found += [Condition(one.sides, one.relations, one, match.start())] * bool(is_condition)
     for match in phrases.COMPARED.finditer(text.prose, start, end):
         one = text.statements[int(match["rank"])] if match["rank"] else None
         sign = ("<" if match["less"] else ">") + "=" * bool(match["equal"])
         found.append(Condition((one.sides[0] if one else "R_0", "1"), (sign,), one, match.start()))
     return sorted(found, key=lambda condition: condition.position)
+
+
+def cited(text: Text, start: int, end: int) -> list[Statement]:
+    """The statements whose numbers a stretch of prose names."""
+    labels = set(re.findall(r"\(([A-Z]?[\d.]+[a-z]?)\)", text.prose[start:end]))
+    return [one for one in text.statements if labels and (one.label or one.shared) in labels]
 
 
 def read_condition(reader: Reader, condition: Condition, point: Point = ANYWHERE) -> Term | None:

@@ -91,6 +91,7 @@ class Page:
     posts: list[Shape] = field(default_factory=list)  # vertical rules
     drawings: list[Shape] = field(default_factory=list)
     pictures: list[Shape] = field(default_factory=list)
+    fault: str = ""  # why it was not read, or not wholly
     hidden: int = 0  # invisible glyphs, such as those that OCR lays over a scan
     turned: int = 0  # glyphs that do not run from left to right
 

@@ -3,11 +3,12 @@
 import re
 
 from playa.encodingdb import name2unicode
-from playa.encodings import SYMBOL_BUILTIN_ENCODING
+from playa.encodings import SYMBOL_BUILTIN_ENCODING, WIN_ANSI_ENCODING
 
 from verify.documents.pdf.characters import GREEK, pairs
 
 NEGATION, TAIL = "\u0338", "\ue000"  # the stroke of ≠, and that of ↦
+BAR = "⎯"  # a piece of the bar over a root
 UPRIGHT = "⏐"  # a straight piece of any tall sign
 
 NAMES = {name[1:]: letter for letter, name in GREEK.items()} | pairs(
@@ -22,7 +23,8 @@ NAMES = {name[1:]: letter for letter, name in GREEK.items()} | pairs(
     parenrightex ⎟ parenrightbt ⎠ bracketlefttp ⎡ bracketleftex ⎢ bracketleftbt ⎣ bracketrighttp ⎤ bracketrightex ⎥
     bracketrightbt ⎦ bracelefttp ⎧ braceleftmid ⎨ braceleftbt ⎩ bracerighttp ⎫ bracerightmid ⎬ bracerightbt ⎭ braceex ⎪
     radicalbt ⎷ radicalvertex {UPRIGHT} radicaltp {UPRIGHT} arrowvertex | integraltp ⌠ integralex ⎮ integralbt ⌡
-    bracehtipdownleft ⏞ bracehtipdownright ⏞ bracehtipupleft ⏟ bracehtipupright ⏟ dotlessj ȷ"""
+    bracehtipdownleft ⏞ bracehtipdownright ⏞ bracehtipupleft ⏟ bracehtipupright ⏟ dotlessj ȷ
+    circlecopyrt ○ unionsq ⊔ intersectionsq ⊓ Box □ diamondmath ⋄ radicallow √ nequal ≠"""
 )
 _SIZE = re.compile(r"(?<=[a-z])([Bb]igg?|text|display)$")
 _ADOBE_PIECES = dict(zip(range(0xF8EB, 0xF8FF), "⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪⎮⎞⎟⎠⎤⎥⎦⎫⎬⎭", strict=True)) | {0xF8E6: "|"}
@@ -33,11 +35,13 @@ def named(name: str) -> str:
     stem = name.partition(".")[0]
     if stem in NAMES:
         return NAMES[stem]
+    if re.fullmatch("2[0-9a-f]{3}", stem):
+        return chr(int(stem, 16))
     if found := name2unicode(name):
         return public(found)
     if (unsized := _SIZE.sub("", stem)) != stem:
         return {"union": "⋃", "intersection": "⋂"}.get(unsized) or named(unsized)
-    if (variant := re.fullmatch(r"([A-Za-z]{2,})\d", stem)) and len(variant[1]) > 2:
+    if variant := re.fullmatch(r"([A-Za-z]{2,})\d", stem):
         return named(variant[1])
     return ""
 
@@ -68,10 +72,60 @@ TEX_EXTENSION = _layout(
 TEX_ROMAN = _layout("ΓΔΘΛΞΠΣΥΦΨΩﬀﬁﬂﬃﬄıȷ`´ˇ˘¯˚¸ßæœøÆŒØ !”#$%&’()*+,-./0123456789:;¡=¿?@") | _layout(
     f"{_CAPITALS}[“]ˆ˙‘{_CAPITALS.lower()}–—˝˜¨", 65
 )
-SYMBOL = {code: named(name) for code, name in SYMBOL_BUILTIN_ENCODING.items()}
+TEX_TEXT = {code: named(name) for code, name in WIN_ANSI_ENCODING.items()} | {133: "ﬁ", 135: "ﬂ", 164: "ﬀ", 162: "ﬃ"}
+SYMBOL = {code: named(name) for code, name in SYMBOL_BUILTIN_ENCODING.items()} | {0xDB: "⇔", 0xB7: "•"}
+WINGDINGS = dict.fromkeys((0x6C, 0x76, 0x9F, 0xA7, 0xB2, 0xD8, 0xFC), "•") | {0x6E: "■", 0x6F: "□", 0xA8: "□", 0xE0: "→"}
 MT_EXTRA = {ord(code): sign for code, sign in pairs("& ˙ % ˜ $ ˆ K … L ⋯ M ⋮ O ⋱ l ℓ h ℏ @ ≜ m ∓ o ∘ ; ≃").items()}
 
 
 def tex_code(code: int) -> int:
     """TrueType and some Type 1 versions of TeX's fonts move the control codes up."""
     return code - 161 if 161 <= code <= 170 else code - 163 if 173 <= code <= 195 else 127 if code == 196 else code
+
+
+def position_of(name: str) -> int | None:
+    """Typesetting systems name a glyph after its position in the font, as if every font held Latin letters."""
+    if numbered := re.fullmatch(r"[Cca](\d{1,3})", name):
+        return int(numbered[1])
+    if numbered := re.fullmatch(r"G([0-9A-F]{2})", name):
+        return int(numbered[1], 16)
+    return _POSITIONS.get(name)
+
+
+def _by_key(table: str) -> dict[int, str]:
+    return {ord(key): character for key, character in pairs(table).items()}
+
+
+def _numbered(prefix: str, first: int, characters: str) -> dict[str, str]:
+    return {f"{prefix}{number}": character for number, character in _layout(characters, first).items()}
+
+
+_POSITIONS = {name: code for code, name in reversed(WIN_ANSI_ENCODING.items())} | {"ffi": 256, "quoteright": 39}
+SCRIPT_CAPITALS = _layout("𝒜ℬ𝒞𝒟ℰℱ𝒢ℋℐ𝒥𝒦ℒℳ𝒩𝒪𝒫𝒬ℛ𝒮𝒯𝒰𝒱𝒲𝒳𝒴𝒵", 65)
+
+# Layouts that hide behind Latin names. One is believed only where the outlines agree with it.
+DISGUISED = (
+    TEX_SYMBOLS | SCRIPT_CAPITALS | {138: "]"} | _by_key("¼ = ½ [ ð ( Þ ) þ +"),
+    TEX_ITALIC,
+    TEX_EXTENSION | {256: BAR, 240: "∫", 208: "∫"},
+    TEX_ROMAN | {128: "¨"},
+    SYMBOL,
+    MT_EXTRA,
+    _layout("αβγδεζηθικλμνξoπρστυφχψω", 97) | _by_key("/ ϕ # ϑ . ϱ C Γ D Δ H Θ K Λ N Ξ P Π R Σ U Φ W Ψ X Ω ! Υ"),
+    _layout("αβψδεϕγ ιφκλμνωπ ρστυ χξθζ", 97) | _by_key("Z η E ϵ W ϑ R ϱ G Γ D Δ Y Θ L Λ X Ξ P Π S Σ F Φ C Ψ O Ω"),
+    _layout("αβψδϵϕγηιξκλμνoπϑρστθωφχυζ", 97)
+    | _layout("″+−×÷=±∓°′", 48)
+    | _by_key("« ε , < . > # ≤ $ ≥ ` ∞ ; ≡ Þ ≠ D Δ F Φ G Γ L Λ P Π Q Θ S Σ V Ω C Ψ J Ξ"),
+    _by_key("o < 4 > p ≤ X ≥ q ∂ a ≠ N ∞ B ∼ E ≈ 7 ± - → 5 ≪ b ≫ & □ ' ■ r ≤ Z ≥ A ∈"),
+    _by_key("6 ≤ P ≥ > ≥ o ∂ 5 < 4 ≤ h □ , ≜") | {3: "□", 4: "■"},
+    SCRIPT_CAPITALS,
+    _layout("𝔸𝔹ℂ𝔻𝔼𝔽𝔾ℍ𝕀𝕁𝕂𝕃𝕄ℕ𝕆ℙℚℝ𝕊𝕋𝕌𝕍𝕎𝕏𝕐ℤ", 65),
+)
+# The numbers of two catalogues of glyphs, checked in the same way.
+CATALOGUED = (
+    _numbered("afii", 9825, "αβ γδεϵ ζηθικλμνξoπ ρσςτυφχψω")
+    | _numbered("H", 9251, "αβγδεζηθικλμνξoπρσςτυφχψω ϑϕ ϵ")
+    | _numbered("H", 9003, "ΓΔ   Θ  Λ  Ξ Π Σ ΥΦ ΨΩ")
+    | _numbered("H", 11001, "+−×÷=±∓∝∞ ∼ ≡ ≈     <>")
+    | pairs("H11032 ′ H11080 ⋅ H11128 ∂ H11349 ≤ H11350 ≥ H11569 ∗")
+)

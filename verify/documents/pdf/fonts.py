@@ -9,6 +9,7 @@ from playa.font import CIDFont, Font, Type3Font
 from verify.documents.pdf import encodings
 from verify.documents.pdf.atoms import Style
 from verify.documents.pdf.characters import COMBINING, FENCES, LARGE, UNKNOWN, plain
+from verify.documents.pdf.disguises import Claim, unmasked
 from verify.documents.pdf.outlines import BLANK, Ink, Program
 
 _MATH = re.compile(
@@ -33,6 +34,14 @@ _TEX_LAYOUTS = {
     "cmbsy": encodings.TEX_SYMBOLS,
     "cmex": encodings.TEX_EXTENSION,
     "cm": encodings.TEX_ROMAN,
+    "dc": encodings.TEX_TEXT,
+}
+_PRIVATE_LAYOUTS = {
+    "symbol": encodings.SYMBOL,
+    "euclidsymbol": encodings.SYMBOL,
+    "mtextra": encodings.MT_EXTRA,
+    "euclidextra": encodings.MT_EXTRA,
+    "wingdings": encodings.WINGDINGS,
 }
 
 
@@ -47,7 +56,6 @@ class Sign:
     ink: Ink = BLANK
     doubt: str = ""
     hangs: bool = False  # it is centred on the axis, wherever its origin is
-    uses: int = 0
 
 
 class Face:
@@ -69,14 +77,18 @@ class Face:
     def settle(self) -> None:
         """Decide on all the glyphs that the document uses, since one that lies casts doubt on the others."""
         program = Program(self.font)
+        inks = {code: program.ink(code) for code in self.signs}
+        claims = [self._claim(sign, program) for sign in self.signs.values() if inks[sign.code] != BLANK]
+        claims = [claim for claim in claims if inks[claim.code] or not self.signs[claim.code].text.isspace()]
         for sign in self.signs.values():
-            ink = program.ink(sign.code)
-            text, style = plain(self._character(sign, program), self.style)
-            if ink == BLANK or (ink is None and text.isspace()):
-                sign.text = ""
-                continue
-            if not text.strip() or any(unicodedata.category(one) in ("Co", "Cc", "Cn", "Cs") for one in text):
-                text = text if text == encodings.TAIL else UNKNOWN
+            sign.text = ""
+        corrected = {} if self.style.alphabet and not self.style.math else unmasked(self.name, claims)
+        if sum(corrected.get(c.code, (c.text,))[0] != c.text for c in claims) > len(claims) / 2:
+            self.style = replace(self.style, math=True)
+        for claim in claims:
+            sign, ink = self.signs[claim.code], inks[claim.code]
+            text, certain = corrected.get(claim.code, (claim.text, True))
+            text, style = plain(text, self.style)
             if text in ("φ", "ϕ") and ink:
                 text = "ϕ" if ink.top > 0.58 else "φ"  # fonts disagree on which is which
             sign.text, sign.ink = text, ink or _usual_ink(text, sign.width)
@@ -84,40 +96,55 @@ class Face:
             sign.hangs = text in LARGE or (text in FENCES and not _is_ordinary(sign.ink))
             if UNKNOWN in text:
                 sign.doubt = f"a glyph of the font {self.name} has no known character"
-            elif ink and not _fits(text, ink, sign.style):
-                sign.doubt = f"a glyph of the font {self.name} does not have the shape of its character, {text}"
+            elif not certain or (ink and not _fits(text, ink, sign.style)):
+                sign.doubt = f"a glyph of the font {self.name} may not be the {text} that it is read as"
         letters = [sign for sign in self.signs.values() if sign.text.isalnum()]
-        if sum(bool(sign.doubt) for sign in letters) > 0.2 * len(letters):
-            for sign in self.signs.values():
+        if sum(bool(sign.doubt) for sign in letters) > max(1, 0.3 * len(letters)):
+            for sign in letters:
                 sign.doubt = sign.doubt or f"the font {self.name} gives wrong characters for its glyphs"
 
-    def _character(self, sign: Sign, program: Program) -> str:
+    def _claim(self, sign: Sign, program: Program) -> Claim:
+        simple = not isinstance(self.font, CIDFont)
+        name = self.font.encoding.get(sign.code, "") if simple else program.name(sign.code)
+        text = self._character(sign, name, program)
+        position = encodings.position_of(name) if simple else None
+        if position is None and len(text) == 1 and (text < "\u0100" or "\uf000" <= text <= "\uf0ff"):
+            position = ord(text) & 0xFF
+        if position is None and simple and program.truetype:
+            position = sign.code
+        if not text.strip() or any(unicodedata.category(one) in ("Co", "Cc", "Cn", "Cs") for one in text):
+            text = text if text == encodings.TAIL else UNKNOWN
+        return Claim(program, sign.code, text, name, position)
+
+    def _character(self, sign: Sign, name: str, program: Program) -> str:
         code, mapped = sign.code, encodings.public(sign.text)
         simple = not isinstance(self.font, CIDFont)
-        name = self.font.encoding.get(code, "") if simple else program.name(code)
-        private = len(mapped) == 1 and 0xF000 <= ord(mapped) <= 0xF0FF
-        family = self.name.lower().replace("-", "").replace(" ", "")
-        if family.startswith("mtextra") and (private or simple):
-            return encodings.MT_EXTRA.get(ord(mapped) & 0xFF if private else code, "")
-        if family.startswith("symbol") and (private or (simple and program.truetype and not self._has_map)):
-            return encodings.SYMBOL.get(ord(mapped) & 0xFF if private else code, "")
-        layout = next((layout for start, layout in _TEX_LAYOUTS.items() if family.startswith(start)), None)
-        if layout and simple and program.truetype and not self._has_map:
+        private = len(mapped) == 1 and "\uf000" <= mapped <= "\uf0ff"
+        family = re.sub(r"[- ]|^tt(?=cm|dc)", "", self.name.lower())
+        unmapped = simple and program.truetype and not self._has_map
+        if (layout := _first(_PRIVATE_LAYOUTS, family)) and (private or unmapped or (simple and "extra" in family)):
+            return layout.get(ord(mapped) & 0xFF if private else code, "")
+        if (layout := _first(_TEX_LAYOUTS, family)) and unmapped:
             return layout.get(encodings.tex_code(code), "")
         by_name = encodings.named(name)
-        if not simple and not self._has_map:
+        if not self._has_map:
+            return by_name or (bytes([code]).decode("cp1252", "ignore") if unmapped or self._is_type3 else "")
+        usable = mapped.isprintable() and mapped.strip() and UNKNOWN not in mapped
+        if by_name and (not usable or layout or name in encodings.NAMES or re.search("[Bb]ig|display|text$", name)):
             return by_name
-        if by_name and (not self._has_map or not mapped.strip() or name in encodings.NAMES or private):
-            return by_name
-        if by_name and (layout or UNKNOWN in mapped or re.search("[Bb]ig|display|text$", name)):
-            return by_name
-        if isinstance(self.font, Type3Font) and not self._has_map:
-            return chr(code)
         return mapped
+
+    @property
+    def _is_type3(self) -> bool:
+        return isinstance(self.font, Type3Font)
 
     @property
     def _has_map(self) -> bool:
         return bool(getattr(self.font, "tounicode", None) or getattr(self.font, "unicode_map", None))
+
+
+def _first(layouts: dict[str, dict[int, str]], family: str) -> dict[int, str] | None:
+    return next((layout for start, layout in layouts.items() if family.startswith(start)), None)
 
 
 def _is_ordinary(bracket: Ink) -> bool:

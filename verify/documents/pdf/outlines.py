@@ -2,15 +2,17 @@
 
 import io
 import re
-import warnings
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.ft2font import FT2Font, LoadFlags
+from matplotlib.path import Path
+from numpy.typing import NDArray
 from playa.font import CIDFont, Font, Type3Font
 from playa.pdftypes import ContentStream, resolve1
 
-Contour = list[tuple[float, float]]
+Outline = list[NDArray[np.complex128]]  # the corners of each contour, in ems
 _EM = 1000
 
 
@@ -34,9 +36,8 @@ class Program:
         for key in ("FontFile", "FontFile2", "FontFile3"):
             if isinstance(stream := resolve1(font.descriptor.get(key)), ContentStream):
                 with suppress(RuntimeError, ValueError, OSError):
-                    face = FT2Font(io.BytesIO(_in_segments(stream.buffer)))
-                    face.set_size(_EM, 72)
-                    self.face = face
+                    self.face = FT2Font(io.BytesIO(_in_segments(stream.buffer)))
+                    self.face.set_size(_EM, 72)
         self.indices = font.cid2gid if isinstance(font, CIDFont) and self.truetype else None
 
     def name(self, code: int) -> str:
@@ -52,29 +53,13 @@ class Program:
     def ink(self, code: int) -> Ink | None:
         if isinstance(self.font, Type3Font):
             return self._declared_ink(self.font, code)
-        if (contours := self.contours(code)) is None:
+        if self.face is None or (path := _path_of(self.face, self._index(code))) is None:
             return None
-        if not contours:
-            return BLANK
-        xs, ys = zip(*(point for contour in contours for point in contour), strict=True)
-        return Ink(min(xs), min(ys), max(xs), max(ys))
+        points = path[0][path[1] != Path.CLOSEPOLY] / _EM
+        return Ink(*points.min(axis=0).tolist(), *points.max(axis=0).tolist()) if len(points) > 2 else BLANK
 
-    def contours(self, code: int) -> list[Contour] | None:
-        if self.face is None or not (index := self._index(code)):
-            return None
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                self.face.load_glyph(index, LoadFlags.NO_HINTING)  # type: ignore[arg-type]
-            points, steps = self.face.get_path()
-        except RuntimeError:
-            return None
-        contours: list[Contour] = []
-        for (x, y), step in zip((points / _EM).tolist(), steps.tolist(), strict=True):
-            if step == 1:  # a move
-                contours.append([])
-            if step != 79:  # the closing has no point
-                contours[-1].append((x, y))
-        return [contour for contour in contours if len(contour) > 2]
+    def outline(self, code: int) -> Outline:
+        return outline_of(self.face, self._index(code)) if self.face else []
 
     def _index(self, code: int) -> int:
         if self.face is None:
@@ -112,3 +97,21 @@ def _in_segments(program: bytes) -> bytes:
     parts = (program[: cipher.end()], program[cipher.end() :])
     segments = (bytes([128, kind]) + len(part).to_bytes(4, "little") + part for kind, part in enumerate(parts, 1))
     return b"".join(segments) + b"\x80\x03"
+
+
+def outline_of(face: FT2Font, index: int) -> Outline:
+    face.set_size(_EM, 72)
+    if (path := _path_of(face, index)) is None or len(path[0]) < 3:
+        return []
+    contours = (np.asarray(polygon) / _EM for polygon in Path(*path).to_polygons())
+    return [contour[:, 0] + 1j * contour[:, 1] for contour in contours if np.ptp(contour, axis=0).any()]
+
+
+def _path_of(face: FT2Font, index: int) -> tuple[NDArray[np.float64], NDArray[np.int8]] | None:
+    if not index:
+        return None
+    try:
+        face.load_glyph(index, LoadFlags.NO_HINTING)  # type: ignore[arg-type]
+        return face.get_path()
+    except RuntimeError:
+        return None

@@ -4,49 +4,79 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import playa
-from playa.content import ImageObject, PathObject, TextObject
+from playa.content import ContentObject, ImageObject, PathObject, TextObject, XObjectObject
 from playa.font import Font
 from playa.utils import mult_matrix, transform_bbox
 
 from verify.documents.pdf.atoms import Atom, Page, Shape
 from verify.documents.pdf.characters import COMBINING, FENCES
-from verify.documents.pdf.encodings import NEGATION
+from verify.documents.pdf.encodings import BAR, NEGATION
 from verify.documents.pdf.fonts import Face, Sign
-from verify.papers.files import InputError
+from verify.documents.pdf.unpacking import Exceeded
 
 MAX_GLYPHS = 50_000  # on one page
-MAX_OBJECTS = 3_000_000  # texts, paths and pictures in the whole file
+MAX_CONTENT = 40_000_000  # bytes of instructions on all pages, with each form as often as it is used
+_WHITE = ((1,), (1, 1, 1), (0, 0, 0, 0))
 THICKEST_RULE = 1.6
 Stamp = tuple[Sign, float, float, float, float, bool]  # a sign, its origin, its two scales, and whether it is slanted
 
 
-def pages_of(pages: Iterable[playa.Page]) -> list[Page]:
-    faces: dict[Font, Face] = {}
-    stamped: list[tuple[Page, list[Stamp]]] = []
-    objects = 0
-    for number, source in enumerate(pages, 1):
-        sides = (source.height, source.width) if source.rotate in (90, 270) else (source.width, source.height)
+def pages_of(sources: Iterable[playa.Page]) -> list[Page]:
+    reader = _Reader()
+    stamped = [reader.read(number, source) for number, source in enumerate(sources, 1)]
+    for face in reader.faces.values():
+        face.settle()
+    for page, stamps in stamped:
+        page.atoms = _atoms(stamps, page)
+        page.rules = _joined(page.rules)
+    return [page for page, _ in stamped]
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.faces: dict[Font, Face] = {}
+        self.room = MAX_CONTENT
+
+    def read(self, number: int, source: playa.Page) -> tuple[Page, list[Stamp]]:
+        crop, media = source.cropbox, source.mediabox
+        source.mediabox = (max(crop[0], media[0]), max(crop[1], media[1]), min(crop[2], media[2]), min(crop[3], media[3]))
+        source.set_initial_ctm("screen", source.rotate)
+        sides = (source.height, source.width) if source.rotate % 180 else (source.width, source.height)
         page, stamps = Page(number, *sides), list[Stamp]()
-        for thing in source.flatten():
+        try:
+            self._spend(sum(len(stream.buffer) for stream in source.streams))
+            self._walk(source, page, stamps, ())
+        except Exception:  # the library meets a damaged page with errors of every kind
+            page.fault = "its content is damaged"
+        return page, stamps
+
+    def _spend(self, size: int) -> None:
+        self.room -= size + 100
+        if self.room < 0:
+            raise Exceeded(f"its pages hold more than the limit of {MAX_CONTENT // 10**6} MB of text and drawing")
+
+    def _walk(self, content: Iterable[ContentObject], page: Page, stamps: list[Stamp], within: tuple[int, ...]) -> None:
+        for thing in content:
             if isinstance(thing, TextObject):
-                _stamp(thing, faces, page, stamps)
+                _stamp(thing, self.faces, page, stamps)
             elif isinstance(thing, PathObject):
                 _draw(thing, page)
             elif isinstance(thing, ImageObject):
                 _file(Shape(*transform_bbox(thing.ctm, (0, 0, 1, 1))), page, page.pictures)
-            objects += 1
-            if objects > MAX_OBJECTS or len(stamps) > MAX_GLYPHS:
-                raise InputError(
-                    f"page {number} passes the limit of {MAX_GLYPHS:,} glyphs on a page or {MAX_OBJECTS:,} objects in "
-                    "a file; print the pages of the paper, without its largest figures, to a new PDF"
-                )
-        page.rules = _joined(page.rules)
-        stamped.append((page, stamps))
-    for face in faces.values():
-        face.settle()
-    for page, stamps in stamped:
-        page.atoms = _atoms(stamps, page)
-    return [page for page, _ in stamped]
+            elif isinstance(thing, XObjectObject) and id(thing.stream) not in within:
+                if _is_figure(thing, page):
+                    page.drawings.append(Shape(*thing.bbox))
+                else:
+                    self._spend(len(thing.buffer))
+                    self._walk(thing, page, stamps, (*within, id(thing.stream)))
+
+
+def _is_figure(form: XObjectObject, page: Page) -> bool:
+    """A part of the page with much drawing and little text. It can take longer to read than all the rest."""
+    content, box = form.buffer, Shape(*form.bbox)
+    if len(content) < 10_000 or (box.width > 0.9 * page.width and box.height > 0.85 * page.height):
+        return False
+    return content.count(b"Tj") + content.count(b"TJ") < len(content) / 1000
 
 
 def _stamp(text: TextObject, faces: dict[Font, Face], page: Page, stamps: list[Stamp]) -> None:
@@ -71,9 +101,10 @@ def _stamp(text: TextObject, faces: dict[Font, Face], page: Page, stamps: list[S
         if not isinstance(piece, bytes):
             x -= piece * wide / 1000
             continue
+        if len(stamps) + len(piece) / 2 > MAX_GLYPHS:
+            raise Exceeded(f"page {page.number} has more than the limit of {MAX_GLYPHS:,} glyphs")
         for code, character in font.decode(piece):
             sign = signs.get(code) or face.add(code, character)
-            sign.uses += 1
             stamps.append((sign, x, y, wide, high, slanted))
             x += sign.width * wide + spacing + (word_spacing if code == 32 else 0)
 
@@ -91,6 +122,9 @@ def _atoms(stamps: list[Stamp], page: Page) -> list[Atom]:
         others += (x, y)
         style = replace(sign.style, italic=True) if slanted else sign.style
         top, bottom = y - ink.top * high, y - ink.bottom * high
+        if text == BAR:
+            page.rules.append(Shape(x + ink.left * wide, top, x + ink.right * wide, bottom))
+            continue
         atom = Atom(text, x, x + sign.width * wide, top, bottom, y, high, style, page.number, sign.doubt)
         if text in COMBINING or text == NEGATION or not sign.width:
             atom.left, atom.right = x + ink.left * wide, x + ink.right * wide
@@ -104,20 +138,19 @@ def _atoms(stamps: list[Stamp], page: Page) -> list[Atom]:
 def _draw(path: PathObject, page: Page) -> None:
     state = path.gstate
     colour = state.scolor if path.stroke else state.ncolor
-    if not path.raw_segments or colour.values in ((1,), (1, 1, 1), (0, 0, 0, 0)):
-        return
-    if len(path.raw_segments) > 400:
-        page.drawings.append(Shape(*path.bbox))
+    if colour.values in _WHITE and (state.scs if path.stroke else state.ncs).name not in ("Separation", "DeviceN"):
         return
     strokes: list[list[tuple[float, float]]] = []
-    for segment in path.segments:
-        if segment.operator == "m" or not strokes:
+    for operator, points in path.raw_segments:
+        if operator == "m" or not strokes:
             strokes.append([])
-        strokes[-1] += segment.points
-    for points in strokes:
-        if len(points) > 1:
-            xs, ys = zip(*points, strict=True)
-            _file(Shape(min(xs), min(ys), max(xs), max(ys)), page, page.drawings)
+        strokes[-1] += points
+    if len(strokes) > 200:
+        strokes = [[point for stroke in strokes for point in stroke]]
+    for stroke in strokes:
+        if len(stroke) > 1:
+            xs, ys = zip(*stroke, strict=True)
+            _file(Shape(*transform_bbox(path.ctm, (min(xs), min(ys), max(xs), max(ys)))), page, page.drawings)
 
 
 def _file(shape: Shape, page: Page, others: list[Shape]) -> None:

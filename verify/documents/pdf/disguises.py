@@ -1,0 +1,78 @@
+"""Fonts that give Latin characters, or none, for signs and Greek letters.
+
+Their glyphs still lie at the positions of a few known layouts. A layout is adopted only if the outlines agree with it,
+and with no other; a glyph that agrees with none is in doubt.
+"""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from verify.documents.pdf.characters import UNKNOWN
+from verify.documents.pdf.encodings import BAR, CATALOGUED, DISGUISED
+from verify.documents.pdf.likeness import Figure, misfit
+from verify.documents.pdf.outlines import Program
+
+# Misfits of right characters lie below 0.12 in the typefaces of journals, and those of wrong ones mostly above 0.15.
+AGREES, SUSPECT, LEAD, CAP = 0.125, 0.09, 0.02, 0.3
+SAMPLE = 6
+_HONEST = re.compile(
+    r"(?i)^(?!adv).*(times(?!.?math)|arial|helvet|nimbus|minion|myriad|stix|calibri|cambria|libertin|palatino|palladio"
+    r"|courier|gyre|charis)|^(cm|lm|sf|ec|msbm|rsfs|eu[rsf]|r?[tp]x|r?mt(mi|sy|ex)|symbol|standardsym|ttdc)"
+)
+_OFTEN_FALSE = frozenset(";:=<>@_¼½ðÞþ" + UNKNOWN)
+_FEATURELESS = frozenset("1Iil⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦⎧⎨⎩⎪⎫⎬⎭" + BAR)
+
+
+@dataclass
+class Claim:
+    """What a font says of one of its glyphs."""
+
+    program: Program
+    code: int
+    text: str
+    name: str
+    position: int | None
+
+    @cached_property
+    def figure(self) -> Figure | None:
+        return Figure(outline) if (outline := self.program.outline(self.code)) else None
+
+    def misfit(self, character: str) -> float:
+        if character == BAR:
+            return 0
+        if self.figure is None or character in ("", UNKNOWN):
+            return CAP
+        if character.isascii() and character.islower():  # it may be a small capital
+            return min(misfit(self.figure, character), misfit(self.figure, character.upper()), CAP)
+        return min(misfit(self.figure, character), CAP)
+
+    def under(self, layout: dict[int, str]) -> str:
+        return layout.get(self.position, self.text) if self.position is not None else self.text
+
+
+def unmasked(font: str, claims: list[Claim]) -> dict[int, tuple[str, bool]]:
+    """For each code that is not what the font says: its likeliest character, and whether that is certain."""
+    found = {c.code: (text, c.misfit(text) < AGREES) for c in claims if (text := CATALOGUED.get(c.name))}
+    claims = [c for c in claims if c.code not in found and (c.text < "\u0100" or c.text == UNKNOWN)]
+    if _HONEST.search(font) and not any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
+        return found
+    single = [claim for claim in claims if len(claim.text) == 1]
+    sample = sorted(single, key=lambda claim: (claim.text not in _OFTEN_FALSE, claim.text in _FEATURELESS))
+    sample = [claim for claim in sample[: SAMPLE + sum(c.text in _OFTEN_FALSE for c in single)] if claim.figure]
+    own = [claim.misfit(claim.text) for claim in sample]
+    if not sample or (sum(own) < SUSPECT * len(own) and max(own) < AGREES):
+        return found
+    totals = [sum(claim.misfit(claim.under(layout)) for claim in sample) for layout in DISGUISED]
+    best = min(totals)
+    if sum(own) - best < LEAD * min(len(sample), 5) or best > 0.17 * len(sample):
+        telling = [one for one, claim in zip(own, sample, strict=True) if claim.text not in _FEATURELESS]
+        lies = sum(one > 0.15 for one in telling) > 0.4 * len(telling)
+        return found | {claim.code: (claim.text, False) for claim in claims if lies}
+    layout = DISGUISED[totals.index(best)]
+    rivals = [other for other, total in zip(DISGUISED, totals, strict=True) if total < best + LEAD / 2]
+    for claim in claims:
+        text = claim.under(layout)
+        agrees = text in _FEATURELESS or len(text) > 1 or claim.misfit(text) < AGREES
+        found[claim.code] = (text, agrees and all(claim.under(rival) == text for rival in rivals))
+    return found

@@ -29,8 +29,12 @@ def _document(path: Path, pages: list[Page], record: dict[str, str]) -> Document
     typography = Typography(columns, em)
     title = title_lines(columns, em, record)
     authors = authors_of(title, columns)
-    stream = [item for column in columns for item in stream_of(column, typography) if item not in title]
+    for column in columns:
+        column.lines = [line for line in column.lines if line not in title and line not in authors]
+    stream = stream_of([column for column in columns if column.lines], typography)
     blocks = blocks_of(passages_of(stream, typography), typography)
     spans = typography.prose.spans(line.atoms for line in title)
     words = "".join(span if isinstance(span, str) else f"${span.tex}$" for span in spans)
-    return Document(str(path), "PDF", (*blocks, *unread_pages(pages)), words, authors, doi_of(pages[0], record))
+    names = tuple(name for line in authors.values() for name in line)
+    doi = doi_of(pages[0], record) or (doi_of(title[0].column.page, {}) if title else "")
+    return Document(str(path), "PDF", (*blocks, *unread_pages(pages)), words, names, doi)

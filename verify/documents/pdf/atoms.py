@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from verify.documents.document import Box, Place
 
 AXIS = 0.255  # the height of a fraction bar above the baseline, in ems
 
 
-@dataclass(frozen=True, slots=True)
-class Style:
+class Style(NamedTuple):
     italic: bool = False
     bold: bool = False
     math: bool = False  # of a font, or a range of Unicode, that only formulas use
@@ -30,6 +30,8 @@ class Atom:
     style: Style
     page: int
     doubt: str = ""
+    font: str = ""
+    order: int = 0  # in which the page prints it
     axis: float | None = None  # for what is centred on the line's axis and has no baseline of its own
     built: bool = False
     accents: str = ""  # combining characters
@@ -61,8 +63,7 @@ class Atom:
         self.y = self.axis + AXIS * self.size
 
 
-@dataclass(frozen=True, slots=True)
-class Shape:
+class Shape(NamedTuple):
     left: float
     top: float
     right: float
@@ -80,8 +81,31 @@ class Shape:
     def level(self) -> float:
         return (self.top + self.bottom) / 2
 
+    def grown(self, by: float) -> "Shape":
+        return Shape(self.left - by, self.top - by, self.right + by, self.bottom + by)
 
-@dataclass
+    def cut(self, other: "Shape") -> "Shape":
+        """The part that lies within the other; without extent if there is none."""
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        return Shape(left, top, max(left, min(self.right, other.right)), max(top, min(self.bottom, other.bottom)))
+
+    def holds(self, other: "Shape") -> bool:
+        return (
+            self.left <= other.left
+            and other.right <= self.right
+            and self.top <= other.top <= other.bottom <= self.bottom
+        )
+
+    def meets(self, other: "Shape") -> bool:
+        return (
+            self.left <= other.right
+            and other.left <= self.right
+            and self.top <= other.bottom
+            and other.top <= self.bottom
+        )
+
+
+@dataclass(eq=False)
 class Page:
     number: int
     width: float
@@ -89,7 +113,9 @@ class Page:
     atoms: list[Atom] = field(default_factory=list)
     rules: list[Shape] = field(default_factory=list)  # horizontal
     posts: list[Shape] = field(default_factory=list)  # vertical rules
-    drawings: list[Shape] = field(default_factory=list)
+    boxes: list[Shape] = field(default_factory=list)
+    curves: list[Shape] = field(default_factory=list)  # and slanting strokes
+    figures: list[Shape] = field(default_factory=list)
     pictures: list[Shape] = field(default_factory=list)
     fault: str = ""  # why it was not read, or not wholly
     hidden: int = 0  # invisible glyphs, such as those that OCR lays over a scan
@@ -127,4 +153,5 @@ def doubt_of(atoms: Iterable[Atom]) -> str:
 def built(tex: str, parts: Iterable[Atom], y: float, size: float, *rules: Shape) -> Atom:
     every = list(with_scripts(parts))
     left, top, right, bottom = box_of([*every, *rules])
-    return Atom(tex, left, right, top, bottom, y, size, Style(math=True), every[0].page, doubt_of(every), built=True)
+    first, style = every[0], Style(math=True)
+    return Atom(tex, left, right, top, bottom, y, size, style, first.page, doubt_of(every), "", first.order, built=True)

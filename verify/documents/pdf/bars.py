@@ -4,6 +4,7 @@ from verify.documents.pdf.atoms import AXIS, Atom, Page, Shape, box_of, built
 from verify.documents.pdf.characters import RELATIONS
 from verify.documents.pdf.lines import Line, lines_of
 from verify.documents.pdf.signs import Pool
+from verify.documents.pdf.suspicion import mark_line
 from verify.documents.pdf.writing import tex_of
 
 MAX_RULES = 1500  # more are a figure's
@@ -11,7 +12,13 @@ MAX_RULES = 1500  # more are a figure's
 
 def read_bars(page: Page, pool: Pool, em: float) -> None:
     """Inner bars are shorter, and so come first. The rules that are left stay with the page."""
-    rules = sorted(page.rules, key=lambda rule: rule.width)[-MAX_RULES:]
+    roots = [atom for atom in pool.atoms if atom.text == "√"]
+
+    def length(rule: Shape) -> float:
+        """The bar of a root may be no longer than that of a fraction under it."""
+        return rule.width + 0.4 * em * any(_starts(sign, rule, em) for sign in roots)
+
+    rules = sorted(page.rules[:MAX_RULES], key=length)
     page.rules = []
     for rule in rules:
         below = _nearest(rule, pool, em, above=False)
@@ -34,7 +41,7 @@ def _nearest(rule: Shape, pool: Pool, em: float, above: bool) -> Line | None:
     atoms = [atom for atom in atoms if distance(atom) > -0.15 * em]
     if not atoms or distance(closest := min(atoms, key=distance)) > 0.9 * em:
         return None
-    return next(line for line in lines_of(atoms) if closest in line.members())
+    return next(line for line in lines_of(atoms, 0.78 * em) if closest in line.members())
 
 
 def _margins(line: Line, rule: Shape) -> tuple[float, float]:
@@ -83,13 +90,27 @@ def _fraction(rule: Shape, below: Line, pool: Pool, em: float, rules: list[Shape
         return False
     parts = [*above.members(), *below.members()]
     size = max(above.size, below.size)
-    tex = rf"\frac{{{tex_of(above.closed())}}}{{{tex_of(below.closed())}}}"
+    tex = rf"\frac{{{_written(above)}}}{{{_written(below)}}}"
     fraction = built(tex, parts, rule.level + AXIS * size, size, rule)
     fraction.axis = rule.level
-    if askew > 1.2:
+    if any(_is_left_over(line, rule, pool, parts) for line in (above, below)):
+        fraction.doubt = fraction.doubt or "it is not clear what belongs to a fraction"
+    elif askew > 1.2:
         fraction.doubt = fraction.doubt or "a numerator or denominator is not centred on its bar"
     pool.swap(parts, fraction)
     return True
+
+
+def _is_left_over(line: Line, rule: Shape, pool: Pool, parts: list[Atom]) -> bool:
+    """Whether something lies within a numerator or denominator and is no part of it."""
+    _, top, _, bottom = box_of(line.members())
+    top, bottom = (top, rule.level) if line.y < rule.level else (rule.level, bottom)
+    return any(atom not in parts for atom in pool.within(rule.left + 1, top, rule.right - 1, bottom))
+
+
+def _written(line: Line) -> str:
+    mark_line(atoms := line.closed())
+    return tex_of(atoms, inline=True)
 
 
 def _has_neighbour(rule: Shape, pool: Pool, em: float) -> bool:
@@ -116,14 +137,18 @@ def _overline(rule: Shape, below: Line, pool: Pool) -> bool:
     return True
 
 
+def _starts(sign: Atom, rule: Shape, em: float) -> bool:
+    return abs(sign.top - rule.level) + abs(sign.right - rule.left) < 0.5 * em
+
+
 def _root(rule: Shape, below: Line, pool: Pool, page: Page, em: float) -> bool:
     near = pool.within(rule.left - 1.5 * em, rule.level, rule.left, rule.level + 4 * em)
-    signs = [a for a in near if a.text == "√" and abs(a.top - rule.level) + abs(a.right - rule.left) < 0.5 * em]
+    signs = [a for a in near if a.text == "√" and _starts(a, rule, em)]
     if not signs:
         return False
     sign = Shape(*box_of(signs[:1]))
     parts = pool.within(rule.left, rule.level, rule.right, sign.bottom)
-    lines = lines_of(parts)
+    lines = lines_of(parts, 0.78 * em)
     if not lines:
         return False
     line = max(lines, key=lambda line: len(line.atoms))
@@ -131,7 +156,7 @@ def _root(rule: Shape, below: Line, pool: Pool, page: Page, em: float) -> bool:
     degree = [atom for atom in corner if atom.size < 0.75 * line.size and atom.text.isalnum()]
     index = f"[{tex_of(sorted(degree, key=lambda atom: atom.left))}]" if degree else ""
     parts += signs[:1] + degree
-    root = built(rf"\sqrt{index}{{{tex_of(line.closed())}}}", parts, line.y, line.size, rule, sign)
+    root = built(rf"\sqrt{index}{{{_written(line)}}}", parts, line.y, line.size, rule, sign)
     root.axis = line.y - AXIS * line.size if line.loose else None
     if len(lines) > 1:
         root.doubt = "what stands under a root is not one line"

@@ -66,6 +66,8 @@ class Typography:
     def is_display(self, line: Printed, before: Printed | None, after_prose: bool) -> bool:
         tokens = self.prose.tokens_of(line.atoms)
         label = right_label(line.atoms) or left_label(line.atoms)
+        if all(atom.text in ".,;" for atom in line.atoms[: len(line.atoms) - label]) and label < len(line.atoms):
+            return not after_prose
         if label == len(line.atoms):
             return line.indent > 3 or not (before and after_prose and self.is_full(before))
         mathematics = sum(len(t.atoms) + 4 * t.atoms[0].built for t in tokens if t.role in (Role.SYMBOL, Role.SIGN))
@@ -109,15 +111,18 @@ class Typography:
         before = passage.lines[-1]
         if self.has_white_above(line, before) or abs(line.size - before.size) > 0.12 * self.em:
             return self.words(line) > 0 and (self.has_white_above(line, before) or self.words(before) > 2)
-        ended = before.text.endswith((".", ":", "?", "!", *SQUARES))
+        ended = before.text.endswith((".", ":", "?", "!", *SQUARES)) and not before.text.endswith(" al.")
         if before.atoms[-1].text in RELATIONS or before.atoms[-1].text in OPERATIONS:
             return False
-        if ITEM.match(line.text) and (not self.is_full(before) or before.text.endswith((".", ":", ";"))):
+        if ITEM.match(line.text) and (
+            line.text[0] == "•" or not self.is_full(before) or before.text.endswith((".", ":", ";"))
+        ):
             return True
         if is_head(line) and (ended or line.atoms[0].style.bold):
             return True
         indented = line.indent - before.indent > 0.7 and not (len(passage.lines) == 1 and ITEM.match(before.text))
-        return ended and (not self.is_full(before) or indented)
+        stopped = self.justified and before.room > 4 and before.column is line.column and line.text[0].isupper()
+        return stopped or (ended and (not self.is_full(before) or indented))
 
 
 def is_head(line: Printed) -> bool:

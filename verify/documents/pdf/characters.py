@@ -1,7 +1,6 @@
 """Characters by their part in a formula, and their spelling in LaTeX."""
 
 import unicodedata
-from dataclasses import replace
 
 from verify.documents.pdf.atoms import Style
 
@@ -24,11 +23,11 @@ RELATIONS = pairs(
     ∉ \notin ∋ \ni ⊂ \subset ⊃ \supset ⊆ \subseteq ⊇ \supseteq → \to ← \leftarrow ↔ \leftrightarrow ⇒ \Rightarrow
     ⇐ \Leftarrow ⇔ \Leftrightarrow ↦ \mapsto ≔ := ≕ =: ≜ \triangleq ≐ \doteq ≺ \prec ≻ \succ ⪯ \preceq ⪰ \succeq
     ≲ \lesssim ≳ \gtrsim ↑ \uparrow ↓ \downarrow ↗ \nearrow ↘ \searrow ≢ \not\equiv ≮ \nless ≯ \ngtr ≰ \nleq ≱ \ngeq
-    ⊄ \not\subset ⊈ \nsubseteq ⇌ \rightleftharpoons ≶ \lessgtr ≷ \gtrless"""
+    ↛ \nrightarrow ⊄ \not\subset ⊈ \nsubseteq ⇌ \rightleftharpoons ≶ \lessgtr ≷ \gtrless"""
 )
 OPERATIONS = pairs(
     r"""+ + − - ± \pm ∓ \mp × \times ⋅ \cdot ÷ \div ∗ * ∘ \circ ∪ \cup ∩ \cap ∧ \wedge ∨ \vee ⊕ \oplus ⊗ \otimes
-    ∖ \setminus ⋆ \star ⊙ \odot"""
+    ∖ \setminus ⋆ \star ⊙ \odot ⋄ \diamond"""
 )
 LARGE = pairs(r"∑ \sum ∏ \prod ∫ \int ∮ \oint ∬ \iint ⋃ \bigcup ⋂ \bigcap")
 SYMBOLS = pairs(
@@ -62,7 +61,7 @@ OPERATOR_NAMES = frozenset({"tr", "Tr", "trace", "diag", "sign", "sgn", "Re", "I
 _SAME = pairs(
     """µ μ ∆ Δ Ω Ω ϒ Υ ɛ ε ɸ ϕ ∊ ϵ ⩽ ≤ ⩾ ≥ ≦ ≤ ≧ ≥ · ⋅ ∙ ⋅ ∣ | ∥ ‖ 〈 ⟨ 〉 ⟩ ⟶ → ⟹ ⇒ ⟺ ⇔ ⟵ ← ⟸ ⇐ ⟼ ↦ ∕ / ⁄ /
     ∶ : ‐ - ‑ - ‒ – ⁎ ∗ ◦ ∘ ʹ ′ ″ ′′ ‴ ′′′ ﬁ fi ﬂ fl ﬀ ff ﬃ ffi ﬄ ffl ﬅ st ﬆ st Α A Β B Ε E Ζ Z Η H Ι I Κ K Μ M Ν N
-    Ο O Ρ P Τ T Χ X ο o Ʌ Λ ˂ < ˃ > ＝ = ＋ + （ ( ） ) ， , ⊺ ⊤ ⌀ ∅"""
+    Ο O Ρ P Τ T Χ X ο o Ʌ Λ ˂ < ˃ > ＝ = ＋ + （ ( ） ) ， , ⊺ ⊤ ⌀ ∅ \u20d2 | \u20e6 ‖ │ |"""
 ) | {"\u00ad": "-", "\u2329": "⟨", "\u232a": "⟩", "\u2126": "Ω"}
 _ALPHABETS = {"SCRIPT": "mathcal", "DOUBLE-STRUCK": "mathbb", "FRAKTUR": "mathfrak", "BLACK-LETTER": "mathfrak"}
 
@@ -76,15 +75,23 @@ def plain(text: str, style: Style) -> tuple[str, Style]:
     if len(text) == 1 and (0x1D400 <= ord(text) <= 0x1D7FF or text in "ℎℬℰℱℋℐℒℳℛℯℊℴℂℍℕℙℚℝℤℭℌℨⅆⅇ"):
         name = unicodedata.name(text, "")
         alphabet = next((_ALPHABETS[word] for word in _ALPHABETS if word in name and text not in "ⅆⅇ"), "")
-        style = replace(style, math=True, italic="ITALIC" in name or text == "ℎ", bold="BOLD" in name)
-        style = replace(style, alphabet=alphabet)
+        style = style._replace(math=True, italic="ITALIC" in name or text == "ℎ", bold="BOLD" in name)
+        style = style._replace(alphabet=alphabet)
         text = chr(int(parts[-1], 16)) if (parts := unicodedata.decomposition(text).split()) else UNKNOWN
     return "".join(_SAME.get(character, character) for character in text), style
 
 
 def is_mathematical(text: str) -> bool:
     """Whether prose has no use for this character."""
-    return text[0] in _MATHEMATICAL
+    return text[:1] in _MATHEMATICAL
 
 
 _MATHEMATICAL = frozenset(GREEK | RELATIONS | OPERATIONS | LARGE | SYMBOLS) | {"|", UNKNOWN}
+
+
+def is_known(text: str) -> bool:
+    """Whether a character has a part in formulas, or in the prose between them."""
+    return text < "\u0250" or text in _KNOWN
+
+
+_KNOWN = frozenset([*SPELLING, *COMBINING, *SQUARES, *"‘“”′′′", "′′", "′′′", *"⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦⎧⎨⎩⎪⎫⎬⎭⎷⌠⌡⎮⏐⎯⏞⏟\u0338ﬃ"])

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import attrgetter
+from statistics import median
 
-from verify.documents.pdf.atoms import Atom, Page, box_of
+from verify.documents.pdf.atoms import Atom, Page, Shape, box_of
 
 
 @dataclass(eq=False, slots=True)
@@ -21,6 +22,10 @@ class Run:
     bottom: float
     text: str
     letters: int  # small ones, in the fonts of prose
+
+    @property
+    def box(self) -> Shape:
+        return Shape(self.left, self.top, self.right, self.bottom)
 
     @property
     def y(self) -> float:
@@ -53,7 +58,8 @@ def _run(atoms: list[Atom]) -> Run:
 
 def without_furniture(pages: list[Page], runs: list[list[Run]]) -> list[list[Run]]:
     """Peel from the top and the bottom of each page the lines that other pages repeat at the same height."""
-    runs = [_without_line_numbers(on_page) for on_page in runs]
+    prose = [[run for on_page in runs[side::2] for run in on_page if run.letters > 25] for side in (0, 1)]
+    runs = [_without_line_numbers(on_page, prose[k % 2]) for k, on_page in enumerate(runs)]
     heights: defaultdict[str, list[tuple[int, float]]] = defaultdict(list)
     for page, on_page in zip(pages, runs, strict=True):
         for run in on_page:
@@ -99,11 +105,11 @@ def _bands(runs: list[Run]) -> list[list[Run]]:
     return bands
 
 
-def _without_line_numbers(runs: list[Run]) -> list[Run]:
-    prose = [run for run in runs if run.letters > 25]
+def _without_line_numbers(runs: list[Run], prose: list[Run]) -> list[Run]:
     if not prose:
         return runs
-    left, right = min(run.left for run in prose), max(run.right for run in prose)
+    left = sorted(run.left for run in prose)[len(prose) // 8]
+    right = sorted(run.right for run in prose)[len(prose) * 9 // 10]
     outside = [run for run in runs if run.text.isdecimal() and len(run.text) < 5 and not left < run.right < right + 3]
     numbers = [int(run.text) for run in sorted(outside, key=attrgetter("y"))]
     steps = sum(after - before in (1, 5) for before, after in pairwise(numbers))
@@ -111,22 +117,26 @@ def _without_line_numbers(runs: list[Run]) -> list[Run]:
 
 
 def gutter_of(runs: list[Run]) -> float | None:
-    """Where a second column starts: many lines of prose begin there, and others end before it."""
+    """Where a second column starts: many lines of prose begin about there, and others end before it."""
     prose = [run for run in runs if run.letters >= 20]
     starts = Counter(round(run.left) for run in prose)
     for start, _ in starts.most_common(6):
         column = [run for run in prose if abs(run.left - start) < 1.5]
         top, bottom = min(run.top for run in column), max(run.bottom for run in column)
-        before = [run for run in prose if run.right < start - 4 and top - 40 < run.y < bottom + 40]
-        if len(column) >= 4 and len(before) >= 4:
-            return min(run.left for run in column)
+        before = [run for run in runs if run.letters >= 10 and run.right < start - 4 and top - 40 < run.y < bottom + 40]
+        sidebar = len(before) >= 4 and len(column) >= 6 and column[0].box.width > 1.5 * (start - before[0].left)
+        sidebar = sidebar and not any(run.left < start - 4 < run.right and top < run.y < bottom for run in runs)
+        if len(column) >= 4 and (sum(run.letters >= 20 for run in before) >= 4 or sidebar):
+            edge = sorted(run.right for run in before)[len(before) * 4 // 5]
+            hanging = [run.left for run in runs if max(edge + 5, start - 35) < run.left < start and len(run.atoms) > 2]
+            return min(run.left for run in column) if len(hanging) < 2 else sorted(hanging)[len(hanging) // 5]
     return None
 
 
 def columns_of(runs: list[Run], page: Page, usual: float | None) -> list[list[Run]]:
     """`usual` is the gutter of the other pages, for a page that has too little prose to show its own."""
     own = gutter_of(runs)
-    gutter = usual if own is None or (usual is not None and abs(own - usual) < 25) else own
+    gutter = usual if own is None or (usual is not None and -3 < own - usual < 40) else own
     if gutter is None:
         return [runs]
     wide = [rule for rule in page.rules if rule.left < gutter - 30 and rule.right > gutter + 30]
@@ -140,20 +150,35 @@ def columns_of(runs: list[Run], page: Page, usual: float | None) -> list[list[Ru
             zones.append((crosses, []))
         zones[-1][1].extend(band)
         edge = max(run.bottom for run in band)
-    columns: list[list[Run]] = []
-    whole: list[Run] = []
+    parts: list[tuple[str, list[Run]]] = []
     for crosses, zone in zones:
         if crosses or not (len(zones) == 1 or any(_fills_column(run, gutter, page) for run in zone)):
-            whole += zone
-            continue
-        left, right = [run for run in zone if run.left < gutter - 5], [run for run in zone if run.left >= gutter - 5]
-        columns += _further(whole, runs, page) + _further(left, runs, page) + _further(right, runs, page)
-        whole = []
-    return columns + _further(whole, runs, page)
+            if not parts or parts[-1][0] != "wide":
+                parts.append(("wide", []))
+            parts[-1][1].extend(zone)
+        else:
+            parts.append(("left", [run for run in zone if run.left < gutter - 5]))
+            parts.append(("right", [run for run in zone if run.left >= gutter - 5]))
+    return [
+        column
+        for _, part in _in_reading_order([(side, part) for side, part in parts if part])
+        for column in (columns_of(part, page, None) if len(part) < len(runs) else [part])
+    ]
 
 
-def _further(part: list[Run], runs: list[Run], page: Page) -> list[list[Run]]:
-    return [] if not part else columns_of(part, page, None) if len(part) < len(runs) else [part]
+def _in_reading_order(parts: list[tuple[str, list[Run]]]) -> list[tuple[str, list[Run]]]:
+    """Columns may start afresh under something wide, or run on past it. The order of printing tells which."""
+
+    def printed(part: tuple[str, list[Run]]) -> float:
+        return median(run.atoms[0].order for run in part[1])
+
+    lefts, rights = ([part for part in parts if part[0] == side] for side in ("left", "right"))
+    if len(lefts) < 2 or not rights or not printed(lefts[-2]) < printed(lefts[-1]) < printed(rights[-2:][0]):
+        return parts
+    start, stop = parts.index(lefts[-2]), parts.index(lefts[-1])
+    if not any(part in rights for part in parts[start:stop]):
+        return parts
+    return parts[: start + 1] + [lefts[-1]] + parts[start + 1 : stop] + parts[stop + 1 :]
 
 
 def _is_overfull(band: list[Run], gutter: float) -> bool:

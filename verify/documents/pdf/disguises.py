@@ -8,10 +8,12 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
-from verify.documents.pdf.characters import UNKNOWN
+from verify.documents.pdf.atoms import Style
+from verify.documents.pdf.cambria import CAMBRIA_MATH
+from verify.documents.pdf.characters import UNKNOWN, is_known, plain
 from verify.documents.pdf.encodings import BAR, CATALOGUED, DISGUISED
 from verify.documents.pdf.likeness import Figure, misfit
-from verify.documents.pdf.outlines import Program
+from verify.documents.pdf.outlines import Ink, Program
 
 # Misfits of right characters lie below 0.12 in the typefaces of journals, and those of wrong ones mostly above 0.15.
 AGREES, SUSPECT, LEAD, CAP = 0.125, 0.09, 0.02, 0.3
@@ -43,7 +45,10 @@ class Claim:
             return 0
         if self.figure is None or character in ("", UNKNOWN):
             return CAP
-        if character.isascii() and character.islower():  # it may be a small capital
+        ink = self.program.ink(self.code)
+        if ink and not fits(character, ink):
+            return CAP
+        if character.isascii() and character.islower() and ink and ink.top < 0.6:  # it may be a small capital
             return min(misfit(self.figure, character), misfit(self.figure, character.upper()), CAP)
         return min(misfit(self.figure, character), CAP)
 
@@ -51,11 +56,33 @@ class Claim:
         return layout.get(self.position, self.text) if self.position is not None else self.text
 
 
+def is_well_known(font: str) -> bool:
+    return bool(_HONEST.search(font))
+
+
+def _by_number(font: str, claim: Claim) -> dict[int, tuple[str, bool]]:
+    """A glyph of Cambria Math, whatever the font is called; or one of the plainest signs, under a private code."""
+    if claim.code > 0xFF and (text := CAMBRIA_MATH.get(claim.code)):
+        letter = plain(text, Style())[0]
+        if (agrees := letter in _FEATURELESS or claim.misfit(letter) < 0.15) or "cambria" in font.lower():
+            return {claim.code: (text, agrees)}
+    if "math" in font.lower() and claim.text == UNKNOWN and not re.fullmatch(r"C\d+|space", claim.name):
+        if claim.misfit("′") < SUSPECT:
+            return {claim.code: ("′", True)}
+        outline, ink = claim.program.outline(claim.code), claim.program.ink(claim.code)
+        if len(outline) == 1 and ink and ink.right - ink.left < min(0.09, (ink.top - ink.bottom) / 2.5):
+            return {claim.code: ("|", True)}
+    return {}
+
+
 def unmasked(font: str, claims: list[Claim]) -> dict[int, tuple[str, bool]]:
     """For each code that is not what the font says: its likeliest character, and whether that is certain."""
     found = {c.code: (text, c.misfit(text) < AGREES) for c in claims if (text := CATALOGUED.get(c.name))}
-    claims = [c for c in claims if c.code not in found and (c.text < "\u0100" or c.text == UNKNOWN)]
-    if _HONEST.search(font) and not any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
+    for claim in claims:
+        if claim.code not in found and not is_known(plain(claim.text, Style())[0]):
+            found |= _by_number(font, claim)
+    claims = [c for c in claims if c.code not in found and (c.text < "\u0100" or c.text in (UNKNOWN, "ﬃ"))]
+    if is_well_known(font) and not any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
         return found
     single = [claim for claim in claims if len(claim.text) == 1]
     sample = sorted(single, key=lambda claim: (claim.text not in _OFTEN_FALSE, claim.text in _FEATURELESS))
@@ -76,3 +103,20 @@ def unmasked(font: str, claims: list[Claim]) -> dict[int, tuple[str, bool]]:
         agrees = text in _FEATURELESS or len(text) > 1 or claim.misfit(text) < AGREES
         found[claim.code] = (text, agrees and all(claim.under(rival) == text for rival in rivals))
     return found
+
+
+def fits(text: str, ink: Ink, mathematical: bool = False) -> bool:
+    """Whether a glyph reaches as high and as low as its character does in any typeface."""
+    if len(text) != 1:
+        return True
+    if text in "acemnorsuvw":
+        return ink.bottom > -0.1 and 0.3 < ink.top < 0.63
+    if text in "bdhklABCDEFGHIKLMNOPRSTUVWXYZ":
+        return ink.bottom > -0.12 and ink.top > 0.4
+    if text.isdigit() and text.isascii():
+        return ink.top > 0.35 and 0.35 < ink.top - ink.bottom < 0.9
+    if text in "¼½¾":
+        return ink.top - ink.bottom > 0.55 and ink.bottom > -0.12
+    if text in "ðÞþ":
+        return not mathematical and (ink.bottom > -0.1 or (text == "þ" and ink.top > 0.62))
+    return True

@@ -53,28 +53,34 @@ def public(text: str) -> str:
     return text.translate(_ADOBE_PIECES)
 
 
-def _layout(characters: str, first: int = 0) -> dict[int, str]:
+def layout_of(characters: str, first: int = 0) -> dict[int, str]:
     return {code: character for code, character in enumerate(characters, first) if character != " "}
 
 
 _CAPITALS = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-TEX_ITALIC = _layout(
+TEX_ITALIC = layout_of(
     f"ΓΔΘΛΞΠΣΥΦΨΩαβγδϵζηθικλμνξπρστυϕχψωεϑϖϱςφ        0123456789.,</>⋆∂{_CAPITALS}     ℓ{_CAPITALS.lower()}ıȷ℘\u20d7"
 )
-TEX_SYMBOLS = _layout(
+TEX_SYMBOLS = layout_of(
     f"−⋅×∗÷⋄±∓⊕⊖⊗⊘⊙○∘•≍≡⊆⊇≤≥⪯⪰∼≈⊂⊃≪≫≺≻←→↑↓↔↗↘≃⇐⇒⇑⇓⇔↖↙∝′∞∈∋△▽{NEGATION}{TAIL}∀∃¬∅ℜℑ⊤⊥ℵ{_CAPITALS}"
     "∪∩⊎∧∨⊢⊣⌊⌋⌈⌉{}⟨⟩|‖↕⇕∖≀√⨿∇∫⊔⊓⊑⊒§†‡¶♣♢♡♠"
 )
-TEX_EXTENSION = _layout(
+TEX_EXTENSION = layout_of(
     "()[]⌊⌋⌈⌉{}⟨⟩|‖/∖()()[]⌊⌋⌈⌉{}⟨⟩/∖()[]⌊⌋⌈⌉{}⟨⟩/∖/∖⎛⎞⎡⎤⎣⎦⎢⎥⎧⎫⎩⎭⎨⎬⎪|⎝⎠⎜⎟⟨⟩  ∮∮      "
     f"∑∏∫⋃⋂   ∑∏∫⋃⋂     ˆˆˆ˜˜˜[]⌊⌋⌈⌉{{}}√√√√⎷{UPRIGHT}{UPRIGHT}‖  ⏞⏞⏟⏟"
 )
-TEX_ROMAN = _layout("ΓΔΘΛΞΠΣΥΦΨΩﬀﬁﬂﬃﬄıȷ`´ˇ˘¯˚¸ßæœøÆŒØ !”#$%&’()*+,-./0123456789:;¡=¿?@") | _layout(
+TEX_ROMAN = layout_of("ΓΔΘΛΞΠΣΥΦΨΩﬀﬁﬂﬃﬄıȷ`´ˇ˘¯˚¸ßæœøÆŒØ !”#$%&’()*+,-./0123456789:;¡=¿?@") | layout_of(
     f"{_CAPITALS}[“]ˆ˙‘{_CAPITALS.lower()}–—˝˜¨", 65
 )
 TEX_TEXT = {code: named(name) for code, name in WIN_ANSI_ENCODING.items()} | {133: "ﬁ", 135: "ﬂ", 164: "ﬀ", 162: "ﬃ"}
+LIGATURES = layout_of("ﬀﬁﬂﬃﬄ“”   –—    ﬀﬁﬂﬃﬄ", 11)  # of both encodings of TeX's prose
 SYMBOL = {code: named(name) for code, name in SYMBOL_BUILTIN_ENCODING.items()} | {0xDB: "⇔", 0xB7: "•"}
-WINGDINGS = dict.fromkeys((0x6C, 0x76, 0x9F, 0xA7, 0xB2, 0xD8, 0xFC), "•") | {0x6E: "■", 0x6F: "□", 0xA8: "□", 0xE0: "→"}
+WINGDINGS = dict.fromkeys((0x6C, 0x76, 0x9F, 0xA7, 0xB2, 0xD8, 0xFC), "•") | {
+    0x6E: "■",
+    0x6F: "□",
+    0xA8: "□",
+    0xE0: "→",
+}
 MT_EXTRA = {ord(code): sign for code, sign in pairs("& ˙ % ˜ $ ˆ K … L ⋯ M ⋮ O ⋱ l ℓ h ℏ @ ≜ m ∓ o ∘ ; ≃").items()}
 
 
@@ -97,11 +103,11 @@ def _by_key(table: str) -> dict[int, str]:
 
 
 def _numbered(prefix: str, first: int, characters: str) -> dict[str, str]:
-    return {f"{prefix}{number}": character for number, character in _layout(characters, first).items()}
+    return {f"{prefix}{number}": character for number, character in layout_of(characters, first).items()}
 
 
-_POSITIONS = {name: code for code, name in reversed(WIN_ANSI_ENCODING.items())} | {"ffi": 256, "quoteright": 39}
-SCRIPT_CAPITALS = _layout("𝒜ℬ𝒞𝒟ℰℱ𝒢ℋℐ𝒥𝒦ℒℳ𝒩𝒪𝒫𝒬ℛ𝒮𝒯𝒰𝒱𝒲𝒳𝒴𝒵", 65)
+_POSITIONS = {name: code for code, name in reversed(WIN_ANSI_ENCODING.items())} | {"ffi": 256, "space": 32}
+SCRIPT_CAPITALS = layout_of("𝒜ℬ𝒞𝒟ℰℱ𝒢ℋℐ𝒥𝒦ℒℳ𝒩𝒪𝒫𝒬ℛ𝒮𝒯𝒰𝒱𝒲𝒳𝒴𝒵", 65)
 
 # Layouts that hide behind Latin names. One is believed only where the outlines agree with it.
 DISGUISED = (
@@ -111,15 +117,15 @@ DISGUISED = (
     TEX_ROMAN | {128: "¨"},
     SYMBOL,
     MT_EXTRA,
-    _layout("αβγδεζηθικλμνξoπρστυφχψω", 97) | _by_key("/ ϕ # ϑ . ϱ C Γ D Δ H Θ K Λ N Ξ P Π R Σ U Φ W Ψ X Ω ! Υ"),
-    _layout("αβψδεϕγ ιφκλμνωπ ρστυ χξθζ", 97) | _by_key("Z η E ϵ W ϑ R ϱ G Γ D Δ Y Θ L Λ X Ξ P Π S Σ F Φ C Ψ O Ω"),
-    _layout("αβψδϵϕγηιξκλμνoπϑρστθωφχυζ", 97)
-    | _layout("″+−×÷=±∓°′", 48)
+    layout_of("αβγδεζηθικλμνξoπρστυφχψω", 97) | _by_key("/ ϕ # ϑ . ϱ C Γ D Δ H Θ K Λ N Ξ P Π R Σ U Φ W Ψ X Ω ! Υ"),
+    layout_of("αβψδεϕγ ιφκλμνωπ ρστυ χξθζ", 97) | _by_key("Z η E ϵ W ϑ R ϱ G Γ D Δ Y Θ L Λ X Ξ P Π S Σ F Φ C Ψ O Ω"),
+    layout_of("αβψδϵϕγηιξκλμνoπϑρστθωφχυζ", 97)
+    | layout_of("″+−×÷=±∓°′", 48)
     | _by_key("« ε , < . > # ≤ $ ≥ ` ∞ ; ≡ Þ ≠ D Δ F Φ G Γ L Λ P Π Q Θ S Σ V Ω C Ψ J Ξ"),
     _by_key("o < 4 > p ≤ X ≥ q ∂ a ≠ N ∞ B ∼ E ≈ 7 ± - → 5 ≪ b ≫ & □ ' ■ r ≤ Z ≥ A ∈"),
     _by_key("6 ≤ P ≥ > ≥ o ∂ 5 < 4 ≤ h □ , ≜") | {3: "□", 4: "■"},
     SCRIPT_CAPITALS,
-    _layout("𝔸𝔹ℂ𝔻𝔼𝔽𝔾ℍ𝕀𝕁𝕂𝕃𝕄ℕ𝕆ℙℚℝ𝕊𝕋𝕌𝕍𝕎𝕏𝕐ℤ", 65),
+    layout_of("𝔸𝔹ℂ𝔻𝔼𝔽𝔾ℍ𝕀𝕁𝕂𝕃𝕄ℕ𝕆ℙℚℝ𝕊𝕋𝕌𝕍𝕎𝕏𝕐ℤ", 65),
 )
 # The numbers of two catalogues of glyphs, checked in the same way.
 CATALOGUED = (

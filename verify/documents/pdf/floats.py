@@ -1,8 +1,8 @@
-"""What stands outside the running text: tables, figures with their captions, and footnotes."""
+"""What stands outside the running text: tables, captions, footnotes, and pictures that may be formulas."""
 
 import re
 
-from verify.documents.document import Block, Caption, Paragraph, Spans, Table
+from verify.documents.document import Block, Caption, Paragraph, Place, Spans, Table, Unread
 from verify.documents.pdf.atoms import Shape, box_of, place_of
 from verify.documents.pdf.blocks import Typography
 from verify.documents.pdf.labels import right_label
@@ -14,8 +14,46 @@ _CAPTION = re.compile(
 )
 
 
-def stream_of(column: Column, typography: Typography) -> list[Printed | Block]:
+def stream_of(columns: list[Column], typography: Typography) -> list[Printed | Block]:
     """The lines of the running text, with each float as a block in its place."""
+    ruled = [column for column in columns if column.is_table]
+    streams = [(column, _stream(column, ruled, typography)) for column in columns if not column.is_table]
+    for table in ruled:  # these have no caption
+        lines = table.lines
+        block = Table(rows_of(lines, typography), place=place_of(atom for line in lines for atom in line.atoms))
+        _insert(block, Shape(*box_of(line.box for line in lines)), table.page.number, streams)
+    for page in dict.fromkeys(column.page for column in columns):
+        for picture in page.pictures:
+            if page.number > 1 and _may_be_formula(picture, page.figures, typography.em, page.height):
+                place = Place(page=page.number, box=(picture.left, picture.top, picture.right, picture.bottom))
+                _insert(
+                    Unread("a picture in the text", "formulas are not read from pictures", place),
+                    picture,
+                    page.number,
+                    streams,
+                )
+    return [item for _, stream in streams for item in stream]
+
+
+def _may_be_formula(picture: Shape, figures: list[Shape], em: float, height: float) -> bool:
+    flat = 0.7 * em < picture.height < 4 * em and picture.width > max(2 * em, 1.5 * picture.height)
+    return flat and 0.1 * height < picture.level < 0.9 * height and not any(box.meets(picture) for box in figures)
+
+
+def _insert(block: Block, box: Shape, page: int, streams: list[tuple[Column, list[Printed | Block]]]) -> None:
+    """After the last line above it."""
+    earlier = [(column, stream) for column, stream in streams if column.page.number <= page] or streams
+    for column, stream in reversed(earlier):
+        if column.page.number == page and column.left < box.right and column.right > box.left:
+            above = [k for k, line in enumerate(stream) if isinstance(line, Printed) and line.y < box.level]
+            if above:
+                stream.insert(above[-1] + 1, block)
+                return
+    if earlier:
+        earlier[-1][1].append(block)
+
+
+def _stream(column: Column, ruled: list[Column], typography: Typography) -> list[Printed | Block]:
     lines = column.lines
     stream: dict[Printed, Printed | Block] = {line: line for line in lines}
     for k, line in enumerate(lines):
@@ -26,14 +64,14 @@ def stream_of(column: Column, typography: Typography) -> list[Printed | Block]:
         free = [one for one in lines if stream.get(one) is one and one not in caption]
         block: Block
         if head["kind"].lower() == "table":
-            body = table_lines(caption, free, typography)
+            body = _take_nearest(ruled, caption, typography.em) or table_lines(caption, free, typography)
             place = place_of(atom for one in caption + body for atom in one.atoms)
             block = Table(rows_of(body, typography), f"Table {head['number']}", spans, place)
         else:
-            body = _figure_lines(line, [one for one in lines[:k] if one in free], typography)
+            body = _figure_lines(line, [one for one in free if one.y < line.y], typography)
             block = Caption(spans, f"Figure {head['number']}", place_of(a for one in caption for a in one.atoms))
         for one in caption[1:] + body:
-            del stream[one]
+            stream.pop(one, None)
         stream[line] = block
     notes = _footnotes([line for line in lines if stream.get(line) is line], typography)
     for line in notes[1:]:
@@ -42,6 +80,21 @@ def stream_of(column: Column, typography: Typography) -> list[Printed | Block]:
         atoms = [line.atoms for line in notes]
         stream[notes[0]] = Paragraph(typography.prose.spans(atoms), place_of(a for line in atoms for a in line))
     return list(stream.values())
+
+
+def _take_nearest(ruled: list[Column], caption: list[Printed], em: float) -> list[Printed]:
+    box = Shape(*box_of(line.box for line in caption))
+
+    def distance(table: Column) -> float:
+        other = Shape(*box_of(line.box for line in table.lines))
+        beside = max(0, other.left - box.right, box.left - other.right)
+        return 0.3 * beside + max(0, other.top - box.bottom - em, box.top - other.bottom)
+
+    near = [table for table in ruled if table.page is caption[0].column.page and distance(table) < 4 * em]
+    if not near:
+        return []
+    ruled.remove(table := min(near, key=distance))
+    return table.lines
 
 
 def _caption_head(lines: list[Printed], k: int, typography: Typography) -> re.Match[str] | None:
@@ -60,7 +113,7 @@ def _caption_end(lines: list[Printed], start: int, typography: Typography) -> in
     rules = lines[start].column.page.rules
     for k in range(start + 1, len(lines)):
         line, before = lines[k], lines[k - 1]
-        ruled = any(before.y < r.level < line.y and r.left < line.box.right and r.right > line.box.left for r in rules)
+        ruled = any(before.y + 2 < r.level < line.box.top and r.left < line.box.right < r.right + 5 for r in rules)
         far = line.y - before.y > (typography.leading + 0.25) * line.size
         if ruled or far or has_cells(line) or line.size > 1.08 * before.size or _CAPTION.match(line.text):
             return k
@@ -68,10 +121,7 @@ def _caption_end(lines: list[Printed], start: int, typography: Typography) -> in
 
 
 def _caption_spans(caption: list[Printed], head: re.Match[str], typography: Typography) -> Spans:
-    count, letters = 0, len(head[0].replace(" ", ""))
-    while letters > 0:
-        letters, count = letters - len(caption[0].atoms[count].text), count + 1
-    return typography.prose.spans([caption[0].atoms[count:], *(line.atoms for line in caption[1:])])
+    return typography.prose.spans([caption[0].after(head[0]), *(line.atoms for line in caption[1:])])
 
 
 def _figure_lines(caption: Printed, above: list[Printed], typography: Typography) -> list[Printed]:
@@ -86,7 +136,7 @@ def _figure_lines(caption: Printed, above: list[Printed], typography: Typography
     page = column.page
     shapes = [
         shape
-        for shape in (*page.drawings, *page.pictures, *page.posts)
+        for shape in (*page.curves, *page.boxes, *page.pictures, *page.posts)
         if ceiling - em < shape.top < caption.y and shape.left < column.right and shape.right > column.left
         if max(shape.width, shape.height) > 1.5 * em
     ]
@@ -108,6 +158,6 @@ def _footnotes(lines: list[Printed], typography: Typography) -> list[Printed]:
         k -= 1
     while k < len(lines) and not typography.words(lines[k]):
         k += 1
-    if not 0 < k < len(lines) or len(lines) - k > 12 or lines[k].y < 0.7 * lines[k].column.page.height:
+    if k == len(lines) or len(lines) - k > 25 or lines[k].y < 0.6 * lines[k].column.page.height:
         return []
-    return lines[k:] if typography.has_white_above(lines[k], lines[k - 1]) else []
+    return lines[k:] if not k or typography.has_white_above(lines[k], lines[k - 1]) else []

@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from playa.font import CIDFont, Font, Type3Font
 
 from verify.documents.pdf import encodings
 from verify.documents.pdf.atoms import Style
 from verify.documents.pdf.characters import COMBINING, FENCES, LARGE, UNKNOWN, plain
-from verify.documents.pdf.disguises import Claim, unmasked
-from verify.documents.pdf.outlines import BLANK, Ink, Program
+from verify.documents.pdf.disguises import Claim, fits, is_well_known, unmasked
+from verify.documents.pdf.outlines import BLANK, Ink, Program, slant_of, weight_of
 
 _MATH = re.compile(
     r"math|mth|^cm(mi|b?sy|ex)|^ms[ab]m|mtmi|^mt(sy|ex|gu|2)|^bl(ex|sy)|^r?(n?tx|n?px)b?(mi|sy|ex)|symbol(mt)?$|syml"
@@ -28,6 +28,7 @@ _ALPHABETS = {
     "mathbb": re.compile(r"(?i)msbm|[tp]xsyb|open(face)?$|dsrom|bbm|bbold|mathbb|pazomathblackboard"),
     "mathfrak": re.compile(r"(?i)euf[mb]|frak"),
 }
+_STEMMED = frozenset("bdhklmnpqrtuBDEFHILPRT")
 _TEX_LAYOUTS = {
     "cmmi": encodings.TEX_ITALIC,
     "cmsy": encodings.TEX_SYMBOLS,
@@ -53,8 +54,10 @@ class Sign:
     text: str
     width: float
     style: Style
+    font: str
     ink: Ink = BLANK
     doubt: str = ""
+    em: float = 1  # in units of the font size, which a bitmap font need not heed
     hangs: bool = False  # it is centred on the axis, wherever its origin is
 
 
@@ -63,6 +66,8 @@ class Face:
         self.font = font
         self.name = re.sub(r"^[A-Z]{6}\+", "", font.basefont)
         self.signs: dict[int, Sign] = {}
+        self._strings: dict[bytes, list[Sign]] = {}
+        self.has_spaces = not isinstance(font, CIDFont)  # whether the spacing of words applies
         self.style = Style(
             italic=bool(_ITALIC.search(self.name)) or abs(font.italic_angle) > 5,
             bold=bool(_BOLD.search(self.name)),
@@ -70,38 +75,77 @@ class Face:
             alphabet=next((alphabet for alphabet, names in _ALPHABETS.items() if names.search(self.name)), ""),
         )
 
-    def add(self, code: int, text: str) -> Sign:
-        sign = self.signs[code] = Sign(code, text, self.font.hdisp(code), self.style)
-        return sign
+    def signs_of(self, string: bytes) -> list[Sign]:
+        if (known := self._strings.get(string)) is None:
+            known = self._strings[string] = [self._sign(code, text) for code, text in self.font.decode(string)]
+        return known
+
+    def _sign(self, code: int, text: str) -> Sign:
+        if code not in self.signs:
+            self.signs[code] = Sign(code, text, self.font.hdisp(code), self.style, self.name)
+        return self.signs[code]
 
     def settle(self) -> None:
         """Decide on all the glyphs that the document uses, since one that lies casts doubt on the others."""
         program = Program(self.font)
         inks = {code: program.ink(code) for code in self.signs}
+        if self._is_type3:
+            self._rescale(inks)
         claims = [self._claim(sign, program) for sign in self.signs.values() if inks[sign.code] != BLANK]
         claims = [claim for claim in claims if inks[claim.code] or not self.signs[claim.code].text.isspace()]
         for sign in self.signs.values():
             sign.text = ""
+        if not is_well_known(self.name):
+            self._style_by_outlines(claims)
         corrected = {} if self.style.alphabet and not self.style.math else unmasked(self.name, claims)
         if sum(corrected.get(c.code, (c.text,))[0] != c.text for c in claims) > len(claims) / 2:
-            self.style = replace(self.style, math=True)
+            self.style = self.style._replace(math=True)
         for claim in claims:
             sign, ink = self.signs[claim.code], inks[claim.code]
             text, certain = corrected.get(claim.code, (claim.text, True))
             text, style = plain(text, self.style)
             if text in ("φ", "ϕ") and ink:
                 text = "ϕ" if ink.top > 0.58 else "φ"  # fonts disagree on which is which
+            text = encodings.BAR if text in "\u0305‾\uf8e5" else text
             sign.text, sign.ink = text, ink or _usual_ink(text, sign.width)
-            sign.style = style if text.isascii() and text.isalpha() else replace(style, alphabet="")
+            if style.alphabet and text.islower():
+                text = sign.text = {"mathcall": "ℓ", "mathbbz": "ϝ"}.get(style.alphabet + text, text)
+            sign.style = style if text.isascii() and text.isalpha() else style._replace(alphabet="")
             sign.hangs = text in LARGE or (text in FENCES and not _is_ordinary(sign.ink))
             if UNKNOWN in text:
                 sign.doubt = f"a glyph of the font {self.name} has no known character"
-            elif not certain or (ink and not _fits(text, ink, sign.style)):
+            elif not certain or (ink and not sign.style.alphabet and not fits(text, ink, sign.style.math)):
                 sign.doubt = f"a glyph of the font {self.name} may not be the {text} that it is read as"
         letters = [sign for sign in self.signs.values() if sign.text.isalnum()]
+        if self._is_type3 and not self._has_map and not self._is_text_font():
+            for sign in self.signs.values():
+                sign.doubt = "it is set in a bitmap font, which does not say what its glyphs are"
         if sum(bool(sign.doubt) for sign in letters) > max(1, 0.3 * len(letters)):
             for sign in letters:
                 sign.doubt = sign.doubt or f"the font {self.name} gives wrong characters for its glyphs"
+
+    def _rescale(self, inks: dict[int, Ink | None]) -> None:
+        tops = sorted(ink.top for ink in inks.values() if ink)
+        if tops and not 0.3 < (tall := tops[len(tops) * 4 // 5]) < 1.2 and tall > 0 and abs(self.font.matrix[0]) > 0.1:
+            em = tall / 0.69
+            for code, sign in self.signs.items():
+                sign.em, sign.width, ink = em, sign.width / em, inks[code]
+                inks[code] = ink and Ink(*(edge / em for edge in ink))
+
+    def _is_text_font(self) -> bool:
+        """TeX's fonts for formulas have no stop or comma where a font for prose has them."""
+        texts = {sign.text for sign in self.signs.values() if not sign.doubt and sign.ink.top < 0.8}
+        stops = [sign for sign in self.signs.values() if sign.text in (".", ",") and sign.ink.top < 0.25]
+        return sum(text.islower() for text in texts) >= (3 if stops else 15) and not any(
+            sign.text in (":", ";") and sign.ink.top < 0.25 for sign in self.signs.values()
+        )
+
+    def _style_by_outlines(self, claims: list[Claim]) -> None:
+        """For a font whose name says nothing."""
+        stems = [claim for claim in claims if claim.text in _STEMMED][:3]
+        if outline := [contour for claim in stems for contour in claim.program.outline(claim.code)]:
+            italic, bold = self.style.italic or slant_of(outline) > 0.1, self.style.bold or weight_of(outline) > 0.093
+            self.style = self.style._replace(italic=italic, bold=bold)
 
     def _claim(self, sign: Sign, program: Program) -> Claim:
         simple = not isinstance(self.font, CIDFont)
@@ -113,7 +157,7 @@ class Face:
         if position is None and simple and program.truetype:
             position = sign.code
         if not text.strip() or any(unicodedata.category(one) in ("Co", "Cc", "Cn", "Cs") for one in text):
-            text = text if text == encodings.TAIL else UNKNOWN
+            text = text if text in (encodings.TAIL, "\uf8e5") else UNKNOWN
         return Claim(program, sign.code, text, name, position)
 
     def _character(self, sign: Sign, name: str, program: Program) -> str:
@@ -125,8 +169,10 @@ class Face:
         if (layout := _first(_PRIVATE_LAYOUTS, family)) and (private or unmapped or (simple and "extra" in family)):
             return layout.get(ord(mapped) & 0xFF if private else code, "")
         if (layout := _first(_TEX_LAYOUTS, family)) and unmapped:
-            return layout.get(encodings.tex_code(code), "")
+            return layout.get(code if family.startswith("dc") else encodings.tex_code(code), "")
         by_name = encodings.named(name)
+        if self._is_type3 and not self._has_map and not by_name and code < 32:
+            return encodings.LIGATURES.get(code, "")
         if not self._has_map:
             return by_name or (bytes([code]).decode("cp1252", "ignore") if unmapped or self._is_type3 else "")
         usable = mapped.isprintable() and mapped.strip() and UNKNOWN not in mapped
@@ -157,20 +203,3 @@ def _usual_ink(text: str, width: float) -> Ink:
         return Ink(0, 0.52, width, 0.66)
     top = 0.46 if text in "acegmnopqrsuvwxyzαγεηικμνπρστυχω=−-.," else 0.69
     return Ink(0, -0.21 if text in "gjpqyβγζημξρϕφχψ()[]{}|," else 0, width, top)
-
-
-def _fits(text: str, ink: Ink, style: Style) -> bool:
-    """Whether a glyph reaches as high and as low as its character does in any typeface."""
-    if len(text) != 1 or style.alphabet:
-        return True
-    if text in "acemnorsuvw":
-        return ink.bottom > -0.1 and 0.3 < ink.top < 0.63
-    if text in "bdhklABCDEFGHIKLMNOPRSTUVWXYZ":
-        return ink.bottom > -0.12 and ink.top > 0.4
-    if text.isdigit() and text.isascii():
-        return ink.top > 0.35 and 0.35 < ink.top - ink.bottom < 0.9
-    if text in "¼½¾":
-        return ink.top - ink.bottom > 0.55 and ink.bottom > -0.12
-    if text in "ðÞþ":
-        return not style.math and (ink.bottom > -0.1 or (text == "þ" and ink.top > 0.62))
-    return True

@@ -10,20 +10,29 @@ from verify.documents.pdf.writing import gap_between, text_of
 
 _DOI = re.compile(r"10\.\d{4,9}/[^\s\"<>]+")
 _NAME = re.compile(r"(?:(?:[^\W\d_a-z][\w’'.-]*|van|von|de|der|den|da|del|di|la|el|al|bin|dos) ?){2,6}")
+_NO_TITLE = re.compile(r"^\d+\.? [A-Z]|[a-z]{3}\. [A-Z].*\.$|^(?:Abstract|Introduction|Contents)$")
 _NO_NAME = re.compile(r"(?i)universi|depart|institut|school|college|faculty|abstract|article|centre|center|laborator")
 
 
 def doi_of(page: Page, record: Mapping[str, str]) -> str:
     printed = [text_of(line.closed()) for line in lines_of(page.atoms)]
     for text in [*record.values(), *(text for text in printed if "doi" in text.lower())]:
-        if found := _DOI.search(re.sub(r"(?<=\d[./]) ", "", text)):
+        if found := _DOI.search(re.sub(r"(?<=\d/) |(?<=\d\.) (?=\d)", "", text)):
             return found[0].rstrip(".,;)")
     return ""
 
 
 def title_lines(columns: list[Column], em: float, record: Mapping[str, str]) -> list[Printed]:
-    """The lines that spell the recorded title, or else the most prominent ones of the first page."""
-    first = columns[0].page
+    """On the first page, or behind a cover sheet on the second."""
+    pages = list(dict.fromkeys(column.page for column in columns))[:2]
+    for page in pages:
+        if (title := _title_on(page, columns, em, record)) or len(page.atoms) > 1500:
+            return title
+    return []
+
+
+def _title_on(first: Page, columns: list[Column], em: float, record: Mapping[str, str]) -> list[Printed]:
+    """The lines that spell the recorded title, or else the most prominent ones."""
     lines = [line for column in columns if column.page is first for line in column.lines]
     groups: list[list[Printed]] = []
     for line in lines:
@@ -39,6 +48,7 @@ def title_lines(columns: list[Column], em: float, record: Mapping[str, str]) -> 
             groups.append([line])
     wanted = _letters(record.get("Title", ""))
     groups = [group for group in groups if len(group) < 6 and (group[0].size > 1.1 * em or _bold(group[0]))]
+    groups = [group for group in groups if not _NO_TITLE.search(" ".join(line.text for line in group))]
     recorded = [group for group in groups if wanted and _letters("".join(line.text for line in group)) == wanted]
 
     def prominence(group: list[Printed]) -> float:
@@ -48,23 +58,25 @@ def title_lines(columns: list[Column], em: float, record: Mapping[str, str]) -> 
     return max(recorded or groups, key=prominence, default=[])
 
 
-def authors_of(title: list[Printed], columns: list[Column]) -> tuple[str, ...]:
-    """The names on the lines under the title, as far as they are nothing but names."""
+def authors_of(title: list[Printed], columns: list[Column]) -> dict[Printed, list[str]]:
+    """The lines under the title as far as they are nothing but names, with those names."""
     if not title:
-        return ()
+        return {}
     lines = [line for column in columns if column.page is title[0].column.page for line in column.lines]
-    names: list[str] = []
+    names: dict[Printed, list[str]] = {}
     size = None
     for line in lines[lines.index(title[-1]) + 1 :][:6]:
         parts = [part.strip(" .") for part in re.split(r"[,;&⋅•|∗*†‡\d]|\b(?:and|AND)\b", _with_breaks(line))]
         parts = [part for part in parts if len(part) > 2]
+        if not parts:
+            continue
         named = [part for part in parts if _NAME.fullmatch(part) and " " in part.replace(".", ". ")]
         if _NO_NAME.search(line.text) or 2 * len(named) <= len(parts) or (size and abs(line.size - size) > 0.3):
             if names:
                 break
             continue
-        names, size = names + named, line.size
-    return tuple(names)
+        names[line], size = named, line.size
+    return names
 
 
 def _with_breaks(line: Printed) -> str:

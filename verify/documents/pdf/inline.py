@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from verify.documents.document import Formula, Spans
-from verify.documents.pdf.atoms import Atom, doubt_of, place_of, with_scripts
+from verify.documents.pdf.atoms import Atom, doubt_of, place_of
 from verify.documents.pdf.characters import (
     CLOSING,
     FUNCTIONS,
@@ -16,10 +16,12 @@ from verify.documents.pdf.characters import (
     OPERATOR_NAMES,
     RELATIONS,
     SQUARES,
-    UNKNOWN,
     is_mathematical,
 )
+from verify.documents.pdf.lines import BLANK_BASE
 from verify.documents.pdf.writing import SMALL_WORDS, SPACE, is_letter, looks_like_word, tex_of, text_of, word_end
+
+_ITEM = re.compile(r"\((?:[ivx]{1,4}|[a-e]|[A-Z]\d{1,2})\)")
 
 
 class Role(Enum):
@@ -87,12 +89,12 @@ class Prose:
     def _append(self, tokens: list[Token], line: list[Token]) -> None:
         """Join a word that the line break has split."""
         first = line[0]
-        if len(tokens) > 1 and tokens[-1].text == "-" and not tokens[-1].spaced and first.text.isalpha():
+        if len(tokens) > 1 and tokens[-1].text == "-" and not tokens[-1].spaced and first.text.isalnum():
             head = tokens[-2]
-            if head.role is Role.WORD:
+            if head.text.isalpha() and len(head.text) > 1 and not head.atoms[0].style.math:
                 whole, compound = (head.text + first.text).lower(), f"{head.text}-{first.text}".lower()
                 apart = len(head.text) > 3 and len(first.text) > 3 and self._are_common(head.text, first.text)
-                keep = whole not in self.words and (compound in self.compounds or first.text[0].isupper() or apart)
+                keep = whole not in self.words and (compound in self.compounds or apart or not first.text[0].islower())
                 text = head.text + "-" * keep + first.text
                 tokens[-2:] = [Token([*head.atoms, *first.atoms], text, head.spaced, Role.WORD)]
                 line = line[1:]
@@ -108,15 +110,29 @@ class Prose:
             first = token.atoms[0]
             if is_letter(first):
                 token.role = self._role_of_letters(tokens, k, italic)
+            elif first.text == BLANK_BASE:
+                noted = k + 1 < len(tokens) and looks_like_word(tokens[k + 1].text)
+                token.role = Role.WORD if noted else Role.SYMBOL
             elif first.text in RELATIONS or first.text in OPERATIONS:
                 token.role = Role.SIGN
             elif first.built or first.style.alphabet or (is_mathematical(first.text) and first.text not in SQUARES):
                 token.role = Role.SYMBOL
-            elif first.text in ",.;:":
+            elif token.text in ",.;:":
                 token.role = Role.STOP
             elif first.text.isdigit() and token.scripted and token.text == "10":
                 token.role = Role.SYMBOL
-            elif not (first.text.isdigit() or first.text in "()[]{}/-–*!%’'…"):
+            elif not (first.text.isdigit() or token.text in "()[]{}/-–*!%'…"):
+                primed = first.text == "’" and k and tokens[k - 1].role is Role.SYMBOL and tokens[k - 2].text != "‘"
+                token.role = (
+                    Role.EITHER if primed and tokens[k + 1 : k + 2] and tokens[k + 1].text in "(=" else Role.WORD
+                )
+        item = _ITEM.match("".join(token.text for token in tokens[:5]))
+        count = next((k for k, token in enumerate(tokens[:5], 1) if token.text == ")"), 0) if item else 0
+        if (
+            0 < count < len(tokens)
+            and tokens[count].atoms[0].left - tokens[count - 1].atoms[-1].end > 0.2 * tokens[0].atoms[0].size
+        ):
+            for token in tokens[:count] if tokens[count].role is not Role.SIGN else ():
                 token.role = Role.WORD
 
     def _role_of_letters(self, tokens: list[Token], k: int, italic_prose: bool) -> Role:
@@ -137,7 +153,7 @@ class Prose:
         signed = any(one and (one.text in RELATIONS or one.text in OPERATIONS) for one in (before, after))
         touching = [one for one, right in ((before, token), (after, after)) if one and right and not right.spaced]
         touches = any(is_mathematical(one.text) or (one is before and one.atoms[-1].sub) for one in touching)
-        if not style.italic or self.math_italic:
+        if not style.italic or (self.math_italic and italic_prose):
             if len(text) == 1 and (text not in "aAI" or signed or touching):
                 abbreviation = any(one.text in ".’'-" for one in touching)
                 return Role.WORD if abbreviation and not signed else Role.EITHER
@@ -164,10 +180,12 @@ def _tokens(line: Sequence[Atom]) -> list[Token]:
             stop = word_end(line, k)
         elif atom.text.isdigit():
             stop = _number_end(line, k)
+        elif atom.text == "." and [one.text for one in line[k : k + 3]] == ["."] * 3:
+            stop = k + 3
         atoms = line[k:stop]
         text = text_of(atoms) if any(one.accents for one in atoms) else "".join([one.text for one in atoms])
         spaced = k == 0 or atom.left - line[k - 1].end > SPACE * min(atom.size, line[k - 1].size)
-        tokens.append(Token(atoms, text, spaced, starts_line=k == 0))
+        tokens.append(Token(atoms, "…" if text == "..." else text, spaced, starts_line=k == 0))
         k = stop
     return tokens
 
@@ -245,11 +263,15 @@ def _separates(tokens: list[Token], k: int, first: int, stop: int) -> bool:
         return True
     if token.text == ":":
         return after.text != "=" and tokens[k - 1].text != "=" and not token.spaced
-    dots = token.text == "." and "." in (after.text, tokens[k - 1].text)
-    listed = token.text == "," and (tokens[k - 1].text.isdigit() or tokens[k - 1].text in ".…⋯")
-    if listed and (k + 2 >= stop or tokens[k + 2].role is Role.STOP) and any(t.text == "=" for t in tokens[first:k]):
-        return not (after.text.isdigit() or after.text in ".…⋯" or tokens[k - 1].text in ".…⋯")
-    return not dots and (after.spaced or (token.text != "." and not (listed and after.text.isdigit())))
+    before = tokens[k - 1]
+    if token.text == "," and (before.text in "…⋯" or after.text in "…⋯"):
+        return False
+    if token.text == "," and before.text.isdigit() and after.text.isdigit():
+        listed = (k + 2 >= stop or tokens[k + 2].role is Role.STOP or tokens[k + 2].text in "…)") and any(
+            one.text == "=" for one in tokens[first:k]
+        )
+        return not listed and (after.spaced or len(after.text.partition(".")[0]) != 3)
+    return after.spaced or token.text != "."
 
 
 def _trimmed(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, int]]:
@@ -286,16 +308,16 @@ def _formula(tokens: list[Token]) -> Formula:
             lines.append([])
         lines[-1] += token.atoms
     atoms = [atom for line in lines for atom in line]
-    doubt = doubt_of(atoms)
-    if not doubt and any(atom.text == UNKNOWN for atom in with_scripts(atoms)):
-        doubt = "a glyph has no known character"
-    return Formula(" ".join(tex_of(line) for line in lines), place_of(atoms), doubt=doubt)
+    return Formula(" ".join(tex_of(line, inline=True) for line in lines), place_of(atoms), doubt=doubt_of(atoms))
 
 
 def _as_prose(token: Token) -> str:
     last = token.atoms[-1]
-    text = " " * token.spaced + token.text + text_of(last.sub)
-    if not last.sup:
+    text = " " * (token.spaced and token.role is not Role.STOP) + token.text.replace(BLANK_BASE, "")
+    if not (last.sub or last.sup):
         return text
+    text += text_of(last.sub)
     raised = text_of(last.sup)
-    return f"{text} [{raised}]" if re.fullmatch(r"\d[\d,–− -]*", raised) else text + raised
+    if re.fullmatch(r"\d[\d,–− -]*", raised):  # a citation or the mark of a note
+        return f"{text} [{raised}]"
+    return text + "^" * raised.startswith(("−", "-", "–")) + raised

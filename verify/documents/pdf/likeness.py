@@ -14,7 +14,14 @@ from verify.documents.pdf.outlines import Outline, outline_of
 
 POINTS = 72
 FAR = 1.0
-_TYPEFACES = ("STIXGeneral", "STIXGeneralItalic", "STIXGeneralBol", "STIXGeneralBolIta", "DejaVuSans", "DejaVuSans-Oblique")
+_TYPEFACES = (
+    "STIXGeneral",
+    "STIXGeneralItalic",
+    "STIXGeneralBol",
+    "STIXGeneralBolIta",
+    "DejaVuSans",
+    "DejaVuSans-Oblique",
+)
 _TEX = {
     "cmmi10": encodings.TEX_ITALIC,
     "cmsy10": encodings.TEX_SYMBOLS,

@@ -35,7 +35,7 @@ def load(path: Path) -> tuple[list[Page], dict[str, str]]:
             sources = list(islice(document.pages, MAX_PAGES + 1))
             if len(sources) > MAX_PAGES:
                 raise Exceeded(f"it has more than the limit of {MAX_PAGES} pages")
-            pages, record = pages_of(sources), _record(document)
+            pages, record = pages_of(document, sources), _record(document)
     except Exceeded as limit:
         raise InputError(f"the PDF is too large: {limit}; {_SHORTEN}", str(path)) from None
     except PDFEncryptionError:
@@ -95,7 +95,7 @@ def _refusal(pages: list[Page]) -> str:
     if not faults:
         if any(page.pictures for page in pages):
             faults = [_SCANNED]
-        elif any(page.drawings for page in pages):
+        elif any(page.curves for page in pages):
             faults = ["its letters are drawn as shapes, with no fonts"]
         else:
             return f"the PDF has no text; {_OTHER_FORM}"

@@ -115,3 +115,16 @@ def _path_of(face: FT2Font, index: int) -> tuple[NDArray[np.float64], NDArray[np
         return face.get_path()
     except RuntimeError:
         return None
+
+
+def slant_of(outline: Outline) -> float:
+    """The run of the upright strokes for a rise of 1."""
+    steps = np.concatenate([np.diff(contour) for contour in outline])
+    steep = steps[np.abs(steps.real) < 0.45 * np.abs(steps.imag)]
+    return float((steep.real * np.sign(steep.imag)).sum() / max(np.abs(steep.imag).sum(), 1e-9))
+
+
+def weight_of(outline: Outline) -> float:
+    """The mean thickness of the strokes, in ems."""
+    area = sum((contour[:-1].conj() * contour[1:]).imag.sum() for contour in outline) / 2
+    return float(2 * abs(area) / sum(np.abs(np.diff(contour)).sum() for contour in outline))

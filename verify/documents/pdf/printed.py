@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 
 from verify.documents.pdf.atoms import Atom, Page, Shape, box_of, with_scripts
@@ -10,8 +11,11 @@ from verify.documents.pdf.bars import read_bars
 from verify.documents.pdf.columns import Run, columns_of, gutter_of, runs_of, without_furniture
 from verify.documents.pdf.lines import lines_of
 from verify.documents.pdf.matrices import read_matrices
+from verify.documents.pdf.regions import ruled_tables, without_lettering
 from verify.documents.pdf.signs import join_signs
-from verify.documents.pdf.writing import text_of
+from verify.documents.pdf.strokes import read_strokes
+from verify.documents.pdf.suspicion import mark_column, mark_line
+from verify.documents.pdf.writing import SPACE, is_letter, text_of
 
 
 @dataclass(eq=False)
@@ -21,6 +25,7 @@ class Column:
     right: float
     braces: list[Atom]  # those of systems
     lines: list["Printed"]
+    is_table: bool = False
 
 
 @dataclass(eq=False)
@@ -40,6 +45,13 @@ class Printed:
     @cached_property
     def size(self) -> float:
         return median([atom.size for atom in self.atoms])
+
+    def after(self, words: str) -> tuple[Atom, ...]:
+        """The atoms that follow the first words of the line."""
+        count, letters = 0, len(words.replace(" ", ""))
+        while letters > 0 and count < len(self.atoms):
+            letters, count = letters - len(self.atoms[count].text), count + 1
+        return self.atoms[count:]
 
     @property
     def indent(self) -> float:
@@ -62,9 +74,16 @@ def printed_columns(pages: list[Page], em: float) -> list[Column]:
     runs = []
     for page in pages:
         pool = join_signs(page)
+        read_strokes(page, pool, em)
         read_bars(page, pool, em)
         runs.append(runs_of(pool.rest()))
-    runs = without_furniture(pages, runs)
+    runs = without_lettering(pages, without_furniture(pages, runs), em)
+    tables = []
+    for page, on_page in zip(pages, runs, strict=True):
+        for box in ruled_tables(page, on_page, em):
+            inside = [run for run in on_page if box.top < run.box.level < box.bottom and box.meets(run.box)]
+            on_page[:] = [run for run in on_page if run not in inside]
+            tables += [_column(inside, page, [], em, is_table=True)] if inside else []
     gutters = [gutter_of(on_page) for on_page in runs]
     columns = []
     for k, (page, on_page) in enumerate(zip(pages, runs, strict=True)):
@@ -72,14 +91,36 @@ def printed_columns(pages: list[Page], em: float) -> list[Column]:
         usual = Counter(alike).most_common(1)[0][0] if len(alike) > 0.4 * len(gutters[k % 2 :: 2]) else None
         prose = [run for side in runs[k % 2 :: 2] for run in side if run.letters > 25]
         columns += [_column(part, page, prose, em) for part in columns_of(on_page, page, usual) if part]
-    return columns
+    return columns + tables
 
 
-def _column(runs: list[Run], page: Page, prose: list[Run], em: float) -> Column:
+def _column(runs: list[Run], page: Page, prose: list[Run], em: float, is_table: bool = False) -> Column:
     atoms, braces = read_matrices([atom for run in runs for atom in run.atoms], em)
-    column = Column(page, *_margins(runs, prose, em), braces, [])
-    column.lines = [Printed(line.closed(), line.y, column) for line in lines_of(atoms)]
+    column = Column(page, *_margins(runs, prose, em), braces, [], is_table)
+    column.lines = [Printed(_closed_up(line.closed()), line.y, column) for line in lines_of(atoms)]
+    if is_table:
+        for line in column.lines:
+            mark_line(line.atoms)
+    else:
+        mark_column([line.atoms for line in column.lines], page)
     return column
+
+
+def _closed_up(atoms: tuple[Atom, ...]) -> tuple[Atom, ...]:
+    """Widen letters that are spaced evenly, for emphasis or to fill a line, so that they form words again."""
+    start, step = 0, 0.0
+    for k in range(1, len(atoms) + 1):
+        before = atoms[k - 1]
+        gap = (atoms[k].left - before.right) / before.size if k < len(atoms) else 0
+        spaced = SPACE < gap < 0.6 and is_letter(before) and is_letter(atoms[k]) and not before.style.italic
+        if spaced and (k - start == 1 or abs(gap - step) < 0.07):
+            step = gap
+            continue
+        if k - start > 3:
+            for one, other in pairwise(atoms[start:k]):
+                one.right = other.left
+        start = k
+    return atoms
 
 
 def _margins(runs: list[Run], prose: list[Run], em: float) -> tuple[float, float]:

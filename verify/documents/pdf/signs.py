@@ -3,6 +3,7 @@
 import unicodedata
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
+from itertools import pairwise
 
 from verify.documents.pdf.atoms import Atom, Page, built
 from verify.documents.pdf.characters import ACCENTS, COMBINING, RELATIONS, UNKNOWN, pairs
@@ -10,7 +11,7 @@ from verify.documents.pdf.encodings import NEGATION, TAIL, UPRIGHT
 from verify.documents.pdf.lines import lines_of
 from verify.documents.pdf.writing import tex_of
 
-_WHOLE = pairs("⎛ ( ⎝ ( ⎞ ) ⎠ ) ⎡ [ ⎣ [ ⎤ ] ⎦ ] ⎧ { ⎨ { ⎩ { ⎫ } ⎬ } ⎭ } ⎷ √ ⌠ ∫ ⌡ ∫ ‖ ‖")
+_WHOLE = pairs("⎛ ( ⎝ ( ⎞ ) ⎠ ) ⎡ [ ⎣ [ ⎤ ] ⎦ ] ⎧ { ⎨ { ⎩ { ⎫ } ⎬ } ⎭ } ⎷ √ √ √ ⌠ ∫ ⌡ ∫ ‖ ‖")
 _STRAIGHT, _LOWEST = frozenset("⎜⎟⎢⎥⎪⎮|" + UPRIGHT), frozenset("⎝⎠⎣⎦⎩⎭⎷⌡")
 _LONG = {("−", "→"): "→", ("=", "⇒"): "⇒", ("⇐", "⇒"): "⇔", ("←", "−"): "←", ("←", "→"): "↔", (TAIL, "→"): "↦"}
 
@@ -48,6 +49,8 @@ def join_signs(page: Page) -> Pool:
             _put_accent(atom, pool)
         elif atom.text in (NEGATION, "/"):
             _strike(atom, pool)
+        elif atom.text in ".⋅" and atom not in pool.gone:
+            _join_dots(atom, pool)
         elif atom.text in ("→", "⇒", "−"):
             _lengthen(atom, pool)
     return pool
@@ -55,25 +58,50 @@ def join_signs(page: Page) -> Pool:
 
 def _join_pieces(pool: Pool) -> None:
     stacks: list[list[Atom]] = []
-    for piece in sorted((a for a in pool.atoms if a.text in _WHOLE or a.text in _STRAIGHT), key=lambda a: a.top):
-        for stack in reversed(stacks):
+    for piece in sorted(
+        (a for a in pool.atoms if a.text in _WHOLE or a.text in _STRAIGHT or _may_be_piece(a)), key=lambda a: a.top
+    ):
+        for stack in reversed(stacks[-60:]):
             last = stack[-1]
             touches = piece.top < last.bottom + 0.08 * piece.size and abs(piece.left - last.left) < 0.15 * piece.size
-            if touches and last.text not in _LOWEST:
+            if piece.text in "()[]{}" or last.text in "()[]{}":  # some fonts map each piece to the whole
+                touches = touches and -0.12 < (piece.top - last.bottom) / piece.size < 0 and piece.left == last.left
+            if touches and last.text not in _LOWEST and piece.text not in "⎛⎞⎡⎤⎧⎫⌠":
                 stack.append(piece)
                 break
         else:
             stacks.append([piece])
     for stack in stacks:
-        if len(stack) == 1 and stack[0].text in "|‖":
+        if len(stack) == 1 and stack[0].text in "|‖√()[]{}":
             continue
-        kinds = {_WHOLE[piece.text] for piece in stack if piece.text in _WHOLE} or {"|"}
+        kinds = {_WHOLE.get(piece.text, piece.text) for piece in stack if piece.text not in _STRAIGHT} or {"|"}
         whole = built(min(kinds), stack, 0, stack[0].size)
         whole.built = False
         whole.centre()
+        whole.size = min(piece.size for piece in stack)
         if len(kinds) > 1:
             whole.doubt = "the pieces of a tall bracket do not match"
         pool.swap(stack, whole)
+
+
+def _may_be_piece(atom: Atom) -> bool:
+    return atom.text in "()[]{}" and atom.style.math and not 0.8 < atom.height / atom.size < 1.1
+
+
+def _join_dots(first: Atom, pool: Pool) -> None:
+    """Three dots that run down, straight or aslant, or along the axis."""
+    size = first.size
+    near = pool.within(first.left - 0.1 * size, first.level - 0.1, first.right + 1.4 * size, first.level + size)
+    dots = sorted((atom for atom in near if atom.text == first.text), key=lambda atom: atom.left + atom.y)[:3]
+    if len(dots) < 3 or dots[0] is not first:
+        return
+    steps = [complex(after.left - before.left, after.y - before.y) / size for before, after in pairwise(dots)]
+    if abs(steps[0] - steps[1]) < 0.05 and (steps[0].imag > 0.2 or first.text == "⋅"):
+        whole = built("⋯" if steps[0].imag < 0.2 else "⋱" if steps[0].real > 0.2 else "⋮", dots, dots[2].y, size)
+        whole.built = False
+        if whole.text == "⋱":
+            whole.y += 0.1 * size
+        pool.swap(dots, whole)
 
 
 def _put_accent(accent: Atom, pool: Pool) -> None:

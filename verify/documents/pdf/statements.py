@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import dropwhile
 
 from verify.documents.document import Block, Heading, Paragraph, Proof, Theorem
 from verify.documents.pdf.atoms import Atom, place_of
@@ -45,11 +46,8 @@ def _opens(passage: Passage) -> bool:
 
 def _without_head(passage: Passage, head: re.Match[str]) -> Passage:
     first = passage.lines[0]
-    count, letters = 0, len(head[0].replace(" ", ""))
-    while count < len(first.atoms) and (letters > 0 or first.atoms[count].text in ".:–—"):
-        letters, count = letters - len(first.atoms[count].text), count + 1
-    rest = [Printed(first.atoms[count:], first.y, first.column)] if first.atoms[count:] else []
-    return replace(passage, lines=rest + passage.lines[1:])
+    atoms = tuple(dropwhile(lambda atom: atom.text in ".:–—", first.after(head[0])))
+    return replace(passage, lines=[Printed(atoms, first.y, first.column)] * bool(atoms) + passage.lines[1:])
 
 
 def _plain(passage: Passage, typography: Typography) -> list[Block]:

@@ -1,16 +1,28 @@
-"""The extent of a table, and its cells."""
+"""The cells of a table, and the extent of one that has no rules."""
 
+from bisect import bisect_right
 from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
 
 from verify.documents.document import Spans
-from verify.documents.pdf.atoms import Atom, Shape
+from verify.documents.pdf.atoms import Atom
 from verify.documents.pdf.blocks import Typography
+from verify.documents.pdf.characters import OPERATIONS, RELATIONS
 from verify.documents.pdf.labels import right_label
-from verify.documents.pdf.matrices import column_starts
 from verify.documents.pdf.printed import Printed
 from verify.documents.pdf.writing import gap_between
 
-CELL_GAP = 0.75  # in ems
+CELL_GAP = 0.55  # in ems
+
+
+class _Piece(NamedTuple):
+    """One line of one cell."""
+
+    column: int
+    y: float
+    atoms: list[Atom]
 
 
 def has_cells(line: Printed) -> bool:
@@ -28,90 +40,110 @@ def table_lines(caption: list[Printed], lines: list[Printed], typography: Typogr
     return max(below, above, key=len)
 
 
-def _rules_between(first: Printed, second: Printed) -> list[Shape]:
-    top, bottom = sorted((first.y, second.y))
-    column = first.column
-    return [
-        rule
-        for rule in column.page.rules
-        if top < rule.level < bottom and rule.width > 6 * first.size
-        if rule.left < column.right and rule.right > column.left
-    ]
-
-
 def _body(lines: list[Printed], caption: Printed, typography: Typography) -> list[Printed]:
     """Lines as far as they have cells, or are the further lines of a cell."""
     body: list[Printed] = []
     sure, before = 0, caption
     for line in lines:
-        ruled = bool(_rules_between(before, line))
         white = max(line.box.top - before.box.bottom, before.box.top - line.box.bottom) / line.size
-        if ruled and body:
-            sure = len(body) if sure else 0
-        if white > (3.5 if not body else 2.2) or line.text.lower().startswith(("table ", "fig")):
+        if white > (2.4 if body else 3.5) or line.text.lower().startswith(("table ", "fig")):
             break
-        if right_label(line.atoms) and line.room < 1 and "=" in line.text and not ruled:
+        if right_label(line.atoms) and line.room < 1 and "=" in line.text:
             break
-        if has_cells(line):
+        left = min((one.box.left for one in body), default=line.box.left)
+        within = line.box.left > left + 2 * line.size
+        if has_cells(line) or (within and body and sure == len(body) and white < 0.7):
             sure = len(body) + 1
-        else:
-            left = min((one.box.left for one in body), default=line.box.left)
-            prose = typography.words(line) > 5 and line.box.left < left + 2 * line.size and line.room < 6
-            if prose or (sure and white > 1.2) or len(body) - sure > 3:
-                break
-            if sure == len(body) and body and line.box.left > left + 2 * line.size and white < 0.7:
-                sure += 1
+        elif (typography.words(line) > 5 and not within) or (sure and white > 1.2) or len(body) - sure > 3:
+            break
         body.append(line)
         before = line
-    else:
-        if sure and any(0 < abs(rule.level - before.y) < 1.5 * before.size for rule in caption.column.page.rules):
-            sure = len(body)
     return body[:sure]
 
 
 def rows_of(lines: list[Printed], typography: Typography) -> tuple[tuple[Spans, ...], ...]:
     if not lines:
         return ()
-    starts = _starts(lines)
-    rows: list[list[list[list[Atom]]]] = []  # each cell is a list of lines
-    ruled = [bool(_rules_between(first, second)) for first, second in pairwise(lines)]
-    grid = sum(ruled) > 3 and sum(ruled) > 0.35 * len(ruled)
-    for line, rule_above in zip(lines, [True, *ruled], strict=True):
-        cells = _cut(line, starts)
-        filled = [k for k, cell in enumerate(cells) if cell]
-        wraps = not cells[0] or (len(filled) < len(cells) - 1 and cells[filled[0]][0].text.islower())
-        worded = all(cells[k][0].text.isalpha() and len(cells[k]) > 2 for k in filled[:1])
-        if rule_above or not (grid or (wraps and (worded or not cells[0]) and not _repeats_values(cells, rows[-1]))):
-            rows.append([[] for _ in starts])
-        for cell, into in zip(cells, rows[-1], strict=True):
-            into.append(cell)
-    return tuple(tuple(typography.prose.spans(cell) for cell in row) for row in rows)
-
-
-def _repeats_values(cells: list[list[Atom]], row: list[list[list[Atom]]]) -> bool:
-    """Whether a line has a number under a number, and so is a row of its own."""
-    return any(
-        cell and cell[0].text.isdigit() and any(line and line[0].text.isdigit() for line in above)
-        for cell, above in zip(cells, row, strict=True)
+    left, right = min(line.box.left for line in lines), max(line.box.right for line in lines)
+    rules = [rule for rule in lines[0].column.page.rules if min(rule.right, right) - max(rule.left, left) > 0]
+    levels = sorted(rule.level for rule in rules if rule.width > 0.6 * (right - left))
+    bands: dict[int, list[Printed]] = {}
+    for line in lines:
+        bands.setdefault(bisect_right(levels, line.y - 0.3 * line.size), []).append(line)
+    cuts = _cuts(lines, left, right)
+    rows: list[list[_Piece]] = []
+    for k, band in enumerate(bands.values()):
+        pieces = [piece for line in band for piece in _pieces(line, cuts)]
+        head = k == 0 and len(bands) > 1 and len(band) < 4 and not any(p.atoms[0].text.isdigit() for p in pieces)
+        rows += [pieces] if head else _rows(pieces, ruled=len(bands) > 3)
+    return tuple(
+        tuple(typography.prose.spans(p.atoms for p in row if p.column == column) for column in range(len(cuts) + 1))
+        for row in rows
     )
 
 
-def _starts(lines: list[Printed]) -> list[float]:
-    """By the lines that have the usual number of cells, since a head or a note may span several columns."""
-    counts = [len(column_starts([line.atoms], CELL_GAP)) for line in lines]
-    usual = max((count for count in counts if count > 1), key=lambda count: (counts.count(count), count), default=1)
-    return column_starts([line.atoms for line, count in zip(lines, counts, strict=True) if count >= usual], 0.5)
+def _words(line: Printed, gap: float) -> list[list[Atom]]:
+    """A line cut at its gaps, but not at the space round a sign."""
+    parts = [[line.atoms[0]]]
+    for before, atom in pairwise(line.atoms):
+        signed = before.text in OPERATIONS or before.text in RELATIONS or atom.text in RELATIONS
+        if gap_between(before, atom) > (max(gap, 1) if signed else gap):
+            parts.append([])
+        parts[-1].append(atom)
+    return parts
 
 
-def _cut(line: Printed, starts: list[float]) -> list[list[Atom]]:
-    pieces: list[list[Atom]] = []
-    for k, atom in enumerate(line.atoms):
-        gap = gap_between(line.atoms[k - 1], atom) if k else 9
-        if gap > CELL_GAP or (gap > 0.45 and any(abs(atom.left - start) < 1 for start in starts)):
-            pieces.append([])
-        pieces[-1].append(atom)
-    cells: list[list[Atom]] = [[] for _ in starts]
-    for piece in pieces:
-        x = min((piece[0].left + piece[-1].end) / 2, piece[0].left + 2.5 * line.size)
-        cells[max(0, sum(x >= start for start in starts) - 1)] += piece
-    return cells
+def _cuts(lines: list[Printed], left: float, right: float) -> list[float]:
+    """Where nearly all lines are white, since a head or a note may span several columns."""
+    cover = np.zeros(int(right - left) + 2, int)
+    for line in lines:
+        for part in _words(line, CELL_GAP):
+            cover[int(part[0].left - left) : int(part[-1].end - left) + 1] += 1
+    white = np.flatnonzero(cover <= min(len(lines) // 6, 3))
+    cuts = []
+    for gap in np.split(white, np.flatnonzero(np.diff(white) > 1) + 1):
+        if len(gap) > 1 and gap[0] > 0 and gap[-1] < len(cover) - 1:
+            clear = gap[cover[gap] == cover[gap].min()]
+            cuts.append(left + float(clear[-1]))
+    return cuts
+
+
+def _pieces(line: Printed, cuts: list[float]) -> list[_Piece]:
+    cells: dict[int, list[Atom]] = {}
+    for part in _words(line, CELL_GAP):
+        x = min((part[0].left + part[-1].end) / 2, part[0].left + 2.5 * line.size)
+        cells.setdefault(bisect_right(cuts, x), []).extend(part)
+    return [_Piece(column, line.y, atoms) for column, atoms in cells.items()]
+
+
+def _is_short(piece: _Piece) -> bool:
+    """A symbol or a number, which does not wrap."""
+    return sum(atom.text.isalpha() and not (atom.style.math or atom.style.italic) for atom in piece.atoms) < 3
+
+
+def _rows(pieces: list[_Piece], ruled: bool) -> list[list[_Piece]]:
+    """A row for each entry of the column that wraps least. The lines of other cells go to the nearest."""
+    columns = [[p for p in pieces if p.column == k] for k in sorted({piece.column for piece in pieces})]
+    if ruled and any(len(column) == 1 for column in columns[:1]):
+        return [pieces]
+    anchor = max(columns, key=lambda column: sum(map(_is_short, column)))
+    if 2 * sum(map(_is_short, anchor)) < len(anchor):
+        anchor = [p for k, p in enumerate(columns[0]) if not k or not p.atoms[0].text.islower()]
+    size = anchor[0].atoms[0].size
+    levels = [piece.y for piece in anchor]
+    for piece in pieces:  # a number or symbol on a line of its own is a row of its own
+        lone = piece.column == columns[0][0].column and _is_short(piece)
+        if lone and min(abs(piece.y - level) for level in levels) > 0.8 * size:
+            levels.append(piece.y)
+    levels.sort()
+    rows: list[list[_Piece]] = [[] for _ in levels]
+    for column in columns:
+        level_with = sum(any(abs(piece.y - level) < 0.3 * size for piece in column) for level in levels)
+        starts = [p for p in column if p.atoms[0].text.isupper()]
+        hanging = level_with > 0.85 * len(levels) and all(
+            min(abs(p.y - y) for y in levels) < 0.3 * size for p in starts[:1]
+        )
+        for piece in column:
+            nearest = min(range(len(levels)), key=lambda k: abs(levels[k] - piece.y))
+            rows[max(0, bisect_right(levels, piece.y + 0.3 * size) - 1) if hanging else nearest].append(piece)
+    return rows

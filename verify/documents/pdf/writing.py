@@ -66,7 +66,7 @@ def is_word(atoms: Sequence[Atom], start: int, stop: int) -> bool:
     text = text_of(atoms[start:stop])
     if not looks_like_word(text) or text in FUNCTIONS or text in OPERATOR_NAMES:
         return False
-    if not (first.style.italic or first.style.math):
+    if not first.style.italic:
         return len(text) > 3 or not (last.sub or last.sup)
     before, after = atoms[start - 1] if start else None, atoms[stop] if stop < len(atoms) else None
     if last.sub or last.sup or (first.style.math and (len(text) < 3 or not SMALL_WORDS.fullmatch(text))):
@@ -78,12 +78,12 @@ def is_word(atoms: Sequence[Atom], start: int, stop: int) -> bool:
     return spaced_before and spaced_after and bool(before or after)
 
 
-def tex_of(atoms: Sequence[Atom], script: bool = False) -> str:
+def tex_of(atoms: Sequence[Atom], script: bool = False, inline: bool = False) -> str:
     pieces: list[str] = []
     k = depth = 0
     while k < len(atoms):
         atom, stop = atoms[k], k + 1
-        if k and not script and depth <= 0 and _is_set_apart(atoms[k - 1], atom):
+        if k and not (script or inline) and depth <= 0 and _is_set_apart(atoms[k - 1], atom):
             pieces.append(r" \quad ")
         if is_letter(atom):
             stop = word_end(atoms, k)
@@ -91,7 +91,14 @@ def tex_of(atoms: Sequence[Atom], script: bool = False) -> str:
         else:
             piece = _spelled(atom)
             if not script and (atom.text in RELATIONS or (atom.text in OPERATIONS and k)):
-                piece = piece if atom.sub or atom.sup else f" {piece} "
+                blank = atom.text not in "=+−"
+                piece = (
+                    f" {piece} {{}}"
+                    if (atom.sub or atom.sup) and not blank
+                    else piece
+                    if atom.sub or atom.sup
+                    else f" {piece} "
+                )
             elif atom.text in ",;" and not script and stop < len(atoms) and gap_between(atom, atoms[stop]) > 0.1:
                 piece += " "
         depth += (atom.text in OPENING) - (atom.text in CLOSING)
@@ -112,8 +119,9 @@ _TIDYING = [
     (re.compile(r"\\cdot ?\\cdot ?\\cdot\b"), r"\\cdots"),
     (re.compile(r"\\lim ?\\(sup|inf)(?![a-z])"), r"\\lim\1"),
     (re.compile(r" ?: ="), " :="),
+    (re.compile(r"(?<![\w\\])i\. ?e\b\.?,?"), r"\\text{ i.e., }"),
     (re.compile(r"([<>]) ="), r"\1="),
-    (re.compile(r"(?<=[(\[=<>&,] )- |(?<=[(\[]) - "), "-"),
+    (re.compile(r"(?:(?<=[=<>&,] )|(?<=\\[lg]eq )|(?<=[(\[]) )- "), "-"),
 ]
 
 

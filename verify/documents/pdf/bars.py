@@ -22,6 +22,8 @@ def read_bars(page: Page, pool: Pool, em: float) -> None:
     page.rules = []
     for rule in rules:
         below = _nearest(rule, pool, em, above=False)
+        if below and _is_cut_off(below, rule, rules):
+            below = None
         if not below or not (
             _root(rule, below, pool, page, em)
             or _fraction(rule, below, pool, em, rules)
@@ -42,6 +44,15 @@ def _nearest(rule: Shape, pool: Pool, em: float, above: bool) -> Line | None:
     if not atoms or distance(closest := min(atoms, key=distance)) > 0.9 * em:
         return None
     return next(line for line in lines_of(atoms, 0.78 * em) if closest in line.members())
+
+
+def _is_cut_off(line: Line, rule: Shape, rules: list[Shape]) -> bool:
+    """Whether a longer rule runs between a line and a rule."""
+    _, top, _, bottom = box_of(line.members())
+    upper, lower = (bottom, rule.top - 0.2) if line.y < rule.level else (rule.bottom + 0.2, top)
+    return any(
+        upper < other.top < lower and other.left < rule.left + 1 and other.right > rule.right - 1 for other in rules
+    )
 
 
 def _margins(line: Line, rule: Shape) -> tuple[float, float]:
@@ -75,7 +86,7 @@ def _along_another(atom: Atom, rule: Shape, rules: list[Shape]) -> bool:
 
 
 def _fraction(rule: Shape, below: Line, pool: Pool, em: float, rules: list[Shape]) -> bool:
-    if not (above := _nearest(rule, pool, em, above=True)):
+    if not (above := _nearest(rule, pool, em, above=True)) or _is_cut_off(above, rule, rules):
         return False
     margins = [_margins(line, rule) for line in (above, below)]
     if min(left + right for left, right in margins) > 1.6 or max(_widest_gap(above), _widest_gap(below)) > 1.5:

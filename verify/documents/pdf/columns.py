@@ -10,6 +10,8 @@ from statistics import median
 
 from verify.documents.pdf.atoms import Atom, Page, Shape, box_of
 
+_CONTENT = re.compile(r"\(#[.#]*\)|(?i:table|fig|theorem|lemma|proof)")  # that may well start several pages
+
 
 @dataclass(eq=False, slots=True)
 class Run:
@@ -44,10 +46,10 @@ def runs_of(atoms: Iterable[Atom]) -> list[Run]:
     for baseline in baselines:
         edge = -1e9
         for atom in sorted(baseline, key=attrgetter("left")):
-            if atom.left - edge > 0.85 * atom.size:
+            if atom.left > edge:
                 groups.append([])
             groups[-1].append(atom)
-            edge = atom.right
+            edge = atom.right + 0.85 * atom.size
     return [_run(group) for group in groups]
 
 
@@ -69,7 +71,7 @@ def without_furniture(pages: list[Page], runs: list[list[Run]]) -> list[list[Run
     def repeats(run: Run) -> bool:
         pattern = _pattern(run)
         count = len({number for number, y in heights.get(pattern, ()) if abs(y - run.y) < 2})
-        if any(atom.built or atom.text == "=" for atom in run.atoms) or pattern in ("(#)", "(#.#)"):
+        if any(atom.built or atom.text == "=" for atom in run.atoms) or _CONTENT.match(pattern):
             return False
         return count >= (2 if len(pattern) > 15 or len(pages) < 4 else max(3, len(pages) // 4))
 
@@ -77,7 +79,9 @@ def without_furniture(pages: list[Page], runs: list[list[Run]]) -> list[list[Run
     for page, on_page in zip(pages, runs, strict=True):
         bands = _bands(on_page)
         for end in (0, -1):
-            while bands and _is_furniture(bands[end], [run for run in bands[end] if repeats(run)], page):
+            for _ in range(5):
+                if not bands or not _is_furniture(bands[end], [run for run in bands[end] if repeats(run)], page):
+                    break
                 bands.pop(end)
         kept.append([run for band in bands for run in band])
     return kept

@@ -30,7 +30,8 @@ class Line:
                 if script := self.scripts.get((self.atoms[-1], raised)):
                     script.end()
         self.atoms.append(atom)
-        if atom.axis is None and (self.loose or (atom.size > self.size and atom.text.isascii())):
+        larger = atom.size > self.size and atom.text.isascii()
+        if (self.loose or larger) and atom.axis is None and atom.text not in FENCES:
             self.y, self.size, self.loose = atom.y, atom.size, False
         line: Line | None = self
         while line and atom.right > line.right:
@@ -86,7 +87,11 @@ class Line:
         if atom.axis is not None:
             return abs(atom.axis - self.y + AXIS * size) < 0.2 * size
         if self.loose:
-            return abs(atom.y - AXIS * atom.size - self.y + AXIS * size) < 0.17 * atom.size
+            return (atom.size > 0.9 * size and abs(atom.y - self.y) < 0.02) or abs(
+                atom.y - AXIS * atom.size - self.y + AXIS * size
+            ) < 0.17 * atom.size
+        if atom.text in "+−=" and abs(atom.level - self.y + AXIS * size) < 0.1 * size < 0.11 * atom.size:
+            return True
         if abs(atom.y - self.y) < (0.05 if atom.size < 0.9 * size or size < self.smallest else 0.13) * size:
             return True
         return atom.text in FENCES and atom.size > 0.9 * size and abs(atom.level - self.y + AXIS * size) < 0.12 * size

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
-from verify.documents.pdf.atoms import Atom, built
+from verify.documents.pdf.atoms import AXIS, Atom, built
 from verify.documents.pdf.characters import BARS, CLOSING, FENCES, OPENING, OPERATIONS, RELATIONS
 from verify.documents.pdf.labels import right_label
 from verify.documents.pdf.lines import Line, lines_of
@@ -23,10 +23,13 @@ def read_matrices(atoms: list[Atom], em: float) -> tuple[list[Atom], list[Atom]]
         return atoms, []
     pool, braces = Pool(atoms), []
     paired: set[Atom] = set()
-    for opening in sorted(tall, key=lambda atom: (round(atom.height / 2), atom.left)):
+    pairs = []
+    for opening in sorted(tall, key=lambda atom: (atom.text in BARS, atom.left if atom.text in BARS else -atom.left)):
         if opening not in paired and (closing := _partner(opening, tall, paired)):
             paired |= {opening, closing}
-            _matrix(opening, closing, pool)
+            pairs.append((opening, closing))
+    for opening, closing in sorted(pairs, key=lambda pair: pair[1].left - pair[0].left):
+        _matrix(opening, closing, pool)
     for brace in sorted((atom for atom in tall if atom.height > 1.45 * em), key=lambda atom: atom.height):
         if brace not in paired and brace not in pool.gone and brace.text in "{}" and _embrace(brace, pool, em):
             braces.append(brace)
@@ -47,10 +50,16 @@ def _partner(opening: Atom, tall: list[Atom], paired: set[Atom]) -> Atom | None:
     return None
 
 
+def _spanned(fence: Atom, left: float, right: float, pool: Pool) -> list[Line]:
+    """A bracket may end short of the scripts of its first and last lines."""
+    em = fence.size
+    lines = lines_of(pool.within(left, fence.top - 0.7 * em, right, fence.bottom + 0.7 * em))
+    return [line for line in lines if fence.top - 0.1 * em < line.y - AXIS * line.size < fence.bottom + 0.2 * em]
+
+
 def _matrix(opening: Atom, closing: Atom, pool: Pool) -> None:
-    slack = 0.15 * opening.size
-    inside = pool.within(opening.middle + 0.1, opening.top - slack, closing.middle - 0.1, opening.bottom + slack)
-    lines = lines_of(inside)
+    lines = _spanned(opening, opening.middle + 0.1, closing.middle - 0.1, pool)
+    inside = [atom for line in lines for atom in line.members()]
     if len(lines) < 2:
         return
     kind = _KINDS[opening.text + closing.text]
@@ -71,9 +80,8 @@ def _matrix(opening: Atom, closing: Atom, pool: Pool) -> None:
 
 def _embrace(brace: Atom, pool: Pool, em: float) -> bool:
     """Read cases, or drop the brace of a system and say so."""
-    top, bottom = brace.top - 0.15 * em, brace.bottom + 0.15 * em
     left, right = (brace.middle + 0.1, 1e6) if brace.text == "{" else (0, brace.middle - 0.1)
-    lines = lines_of(pool.within(left, top, right, bottom))
+    lines = _spanned(brace, left, right, pool)
     rows = [(row := line.closed())[: len(row) - right_label(row)] for line in lines]
     rows = [row for row in rows if row and [atom.text for atom in row] not in (["."], [","])]
     if len(rows) < 2:

@@ -76,7 +76,8 @@ def ruled_tables(page: Page, runs: list[Run], em: float) -> list[Shape]:
         inside = [run for run in runs if box.grown(2).holds(run.box)]
         captioned = any(_CAPTION.match(r.text) and r.text[0] == "T" and box.grown(12 * em).meets(r.box) for r in runs)
         related = sum("=" in run.text for run in inside)
-        if len(inside) > 3 and (captioned or (count > 2 and related < 2)):
+        worded = 3 * sum(run.letters > 40 for run in inside) > len(inside)
+        if len(inside) > 3 and (captioned or (count > 2 and related < 2 and page.number > 1 and not worded)):
             tables.append(box)
     return tables
 

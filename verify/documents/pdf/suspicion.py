@@ -68,7 +68,8 @@ def _beside(tall: Atom, atoms: list[Atom], reach: float) -> list[Atom]:
 
 def _mark_if_entangled(upper: Row, lower: Row) -> None:
     first, second = (max(row[:8], key=lambda atom: (atom.axis is None, atom.size)) for row in (upper, lower))
-    size, small = max(first.size, second.size), min(first.size, second.size)
+    size = max(first.size, second.size)
+    small = min(size if atom.built else atom.size for atom in (first, second))
     if abs(second.y - first.y) > (0.82 if small > 0.8 * size or _is_prose(upper) or _is_prose(lower) else 1.3) * size:
         return
     both = sorted([*((atom, 0) for atom in upper), *((atom, 1) for atom in lower)], key=lambda pair: pair[0].left)

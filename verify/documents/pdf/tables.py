@@ -79,6 +79,7 @@ def rows_of(lines: list[Printed], typography: Typography) -> tuple[tuple[Spans, 
     return tuple(
         tuple(typography.prose.spans(p.atoms for p in row if p.column == column) for column in range(len(cuts) + 1))
         for row in rows
+        if row
     )
 
 

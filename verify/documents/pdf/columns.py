@@ -182,7 +182,7 @@ def _in_reading_order(parts: list[tuple[str, list[Run]]]) -> list[tuple[str, lis
     start, stop = parts.index(lefts[-2]), parts.index(lefts[-1])
     if not any(part in rights for part in parts[start:stop]):
         return parts
-    return parts[: start + 1] + [lefts[-1]] + parts[start + 1 : stop] + parts[stop + 1 :]
+    return [*parts[: start + 1], lefts[-1], *parts[start + 1 : stop], *parts[stop + 1 :]]
 
 
 def _is_overfull(band: list[Run], gutter: float) -> bool:

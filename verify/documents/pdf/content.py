@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from playa.parser import Lexer
-from playa.pdftypes import LIT, ContentStream, resolve1
+from playa.pdftypes import LIT, ContentStream, literal_name, resolve1
 from playa.utils import mult_matrix, transform_bbox
 
 from verify.documents.pdf.atoms import Page, Shape
@@ -26,7 +26,8 @@ Resources = dict[str, Any]
 _PLAIN = rb"[^()\\]++|\\."
 _TOKEN = re.compile(
     rb"[-+.\d]++|/[^\s/\[\]()<>{}%%]*+|\((?:%s|\((?:%s|\((?:%s)*+\))*+\))*+\)" % (_PLAIN, _PLAIN, _PLAIN)
-    + rb"|BI\s*+/.{0,4000}?\sID\s.*?(?:[\s>]EI(?=\s[\t-~]{0,8}?[\sQ]|\s*\Z)|\Z)|[A-Za-z*'\"]++|<[\da-fA-F\s]*+>|%[^\r\n]*+",
+    + rb"|BI\s*+/.{0,4000}?\sID\s.*?(?:EI(?=\s[\t-~]{6}|\s[\t-~]*\Z|\Z)|\Z)"  # a picture within the instructions
+    + rb"|[A-Za-z*'\"]++|<[\da-fA-F\s]*+>|%[^\r\n]*+",
     re.DOTALL,
 )
 _PAINTING = dict.fromkeys((b"f", b"F", b"f*"), "fill") | dict.fromkeys(b"S s B B* b b*".split(), "stroke") | {b"n": ""}
@@ -71,8 +72,9 @@ class Interpreter:
             b"q": lambda _: self.saved.append(_copy(self.state)), b"Q": self._restore, b"cm": self._transform,
             b"BT": lambda _: self._start(IDENTITY), b"Tm": lambda a: self._start(_matrix(a)),
             b"Td": lambda a: self._move(float(a[-2]), float(a[-1])), b"TD": self._move_with_leading,
-            b"T*": lambda _: self._move(0, -self.state.leading), b"Tf": self._font, b"Tj": self._show, b"TJ": self._show,
-            b"'": self._show_below, b'"': self._show_below, b"Tc": self._setter("spacing"), b"TL": self._setter("leading"),
+            b"T*": lambda _: self._move(0, -self.state.leading), b"Tf": self._font,
+            b"Tj": self._show, b"TJ": self._show, b"'": self._show_below, b'"': self._show_below,
+            b"Tc": self._setter("spacing"), b"TL": self._setter("leading"),
             b"Tw": self._setter("word_spacing"), b"Ts": self._setter("rise"), b"Tz": self._setter("stretch", 0.01),
             b"Tr": lambda a: setattr(self.state, "visible", a[-1] not in (b"3", b"7")),
             b"m": lambda a: self.strokes.append([(float(a[-2]), float(a[-1]))]), b"re": self._rectangle,
@@ -136,7 +138,7 @@ class Interpreter:
         self._move(float(operands[-2]), -self.state.leading)
 
     def _named(self, kind: str, name: bytes) -> Any:
-        key = str(next(Lexer(name))[1].name) if b"#" in name or not name.isascii() else name[1:].decode()  # type: ignore[union-attr]
+        key = literal_name(next(Lexer(name))[1]) if b"#" in name or not name.isascii() else name[1:].decode()
         for resources in reversed(self.resources):
             if isinstance(group := resolve1(resources.get(kind)), dict) and key in group:
                 return group[key]

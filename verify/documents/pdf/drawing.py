@@ -1,6 +1,6 @@
 """What a page draws, sorted into rules, posts, boxes and curves."""
 
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from playa.utils import apply_matrix_pt, transform_bbox
 
@@ -13,7 +13,7 @@ MANY = 3000  # curves on a page; the further ones only widen the last
 
 
 def add_path(page: Page, strokes: list[list[Point]], matrix: Matrix, clip: Shape) -> None:
-    for stroke in strokes if len(strokes) < 400 else [[point for stroke in strokes for point in stroke]]:
+    for stroke in strokes if len(strokes) < 400 else [list(chain(*strokes))]:
         if len(stroke) < 2:
             continue
         square = len(stroke) < 8 and all(a[0] == b[0] or a[1] == b[1] for a, b in pairwise(stroke))

@@ -30,6 +30,7 @@ from verify.notation.operators import scalar
 AFTER = 6000  # characters of prose after the adjoint equations
 AT_END = re.compile(r"(.+?)\s*\(\s*\{?(?:T|[tT]_\s*\{?\s*(?:\\[a-z]+\{)?[a-zF1]+\}*)\}?\s*\)")
 IN_TIME = re.compile(r"\\[dt]?frac\s*\{d(?P<twice>\^\{?2\}?)?\}\s*\{d\s*t(?:\^\{?2\}?)?\}\s*[(\[]?(?P<of>.+?)[)\]]?")
+BOUNDED = re.compile(r"m(?:in|ax)\W*[{(\[]")
 TOKEN = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}(?:\{[lcr]+\})?|\\[A-Za-z]+|\\?.")
 
 
@@ -39,9 +40,11 @@ def read(study: Study) -> Iterator[Reading]:
         readings = [one for one in _likeliest(study, run) if one.statement not in seen]
         for one in () if readings else run:
             study.faults.setdefault(one.statement, "the cost or the model of its control problem was not read")
-        right = _merit(readings)[0]
+        right, count = _merit(readings)[0], sum(one.topic == "adjoint" for one in readings)
+        for one in (one for one in readings if len(run) > len(one.model.states)):
+            one.guessed(True, "there are more adjoints than the model, as it was read, has states")
         seen |= {one.statement for one in readings}
-        yield from (one.doubted(not right, "no formula bears out the control problem as read") for one in readings)
+        yield from (one.doubted(4 * right <= count, "little bears out the control problem as read") for one in readings)
 
 
 def _readings(problem: Problem, run: list[Adjoint]) -> list[Reading]:
@@ -100,6 +103,8 @@ def _written(problem: Problem, statement: Statement) -> Iterator[tuple[int, Term
     """The sides that are formulas."""
     for side, tex in enumerate(statement.equal):
         if not (slope_in(tex) or differentiated(tex.removeprefix("-").strip()) or tex == "0"):
+            if BOUNDED.search(tex):
+                continue  # the optimality system, with the controls put in
             if term := optimal_term(problem.reader, tex, statement):
                 yield side, term
             else:

@@ -171,6 +171,12 @@ def _owners(reader: Reader, run: list[Adjoint], names: list[str], printed: Expr 
             own = [x.name for x, rate in reader.model.rate.items() if same(slope, values(rate))] or own
         if own[0] and own[0] not in found and name not in found.values():
             found[own[0]] = name
+    for one in (one for one in run if one.name and one.name not in found.values()):
+        # In its own equation, an adjoint has the coefficient that its state has in the Jacobian.
+        rate = _with_weights(reader, one.statement.equal[-1], one.statement, names)
+        slope = values(partial(rate, Symbol(one.name))) * one.sign if rate is not None else 0
+        own = [x for k, x in enumerate(states) if slope != 0 and same(-slope, values(reader.model.jacobian[k][k]))]
+        found |= {own[0]: one.name} if len(own) == 1 and own[0] not in found else {}
     left = [name for name in names if name not in found.values()]
     for name in left if all(Name.of(name).subscript.isdigit() for name in left) else ():
         place = int(Name.of(name).subscript) - min(int(Name.of(x).subscript or 1) for x in names if x[-1].isdigit())

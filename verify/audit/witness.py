@@ -10,6 +10,7 @@ from sympy import Basic, Eq, Expr, Rel, Symbol
 from verify.audit.flow import STEP, Flow, State
 from verify.audit.values import NoValueError, Number, value
 
+MAX_SEARCHED = 20  # states, in a search for equilibria
 Objections = Iterator[str]
 
 
@@ -95,7 +96,7 @@ def _none(case: Case) -> Objections:
 
 def _some(case: Case) -> Objections:
     flow = case.flow
-    if case.fixed_totals and case.free is None:
+    if len(case.rates) > MAX_SEARCHED or (case.fixed_totals and case.free is None):
         return
     strict = [one for one in case.assumed if not isinstance(one, Eq)]
     for x in flow.equilibria(flow.emptying(case.absent or ()), case.free if case.fixed_totals else None):

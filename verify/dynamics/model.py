@@ -92,15 +92,17 @@ class Model:
     @cached_property
     def ties(self) -> dict[Symbol, Expr]:
         """The parameters that assumed equations fix by the others: q = 1 - p, v = 0."""
-        equations = [h.difference for h in self.region.hypotheses if isinstance(h, Compare) and h.operator == "="]
-        weak = [h for h in self.region.hypotheses if isinstance(h, Compare) and h.operator in ("<=", ">=")]
-        margins = [h.difference * sum(h.signs) for h in weak]
+        stated = [h for h in self.region.hypotheses if isinstance(h, Compare)]
+        values = {h.left: h.right for h in stated if h.operator == "=" and h.left.is_Symbol and h.right.is_Rational}
+        margins = [h.difference * sum(h.signs) for h in stated if h.operator in ("<=", ">=")]
+        equations = [h.difference for h in stated if h.operator == "="]
         equations += [a for a, b in combinations(margins, 2) if a + b == 0]
+        left = [one for equation in equations if symbols_of(one := substitute(equation, values))]
         with suppress(TooLargeError):
-            found = list(islice(eliminations(equations, self.parameters, self.region), 2)) if equations else []
+            found = list(islice(eliminations(left, self.parameters, self.region), 2)) if left else []
             if len(found) == 1:
-                return found[0].solved
-        return {}
+                return values | found[0].solved
+        return values
 
     def vanishes(self, expr: Expr) -> bool:
         """Whether an expression is zero for all allowed parameter values."""

@@ -296,6 +296,15 @@ VARIANTS = {
             (T, "relation", "dot(exp(mu*t)*I) = exp(mu*t)*(beta*S - gamma)*I", {"variables": ["t"]}),
         ],
     ),
+    "the slope of a function": sir(
+        "r",
+        [(f, "relation", "$T'(0) = 0$", {}), (t, "relation", "$T'(I) = r$", {})], "T(I)", define={"T(I)": "r*I"},
+    ),
+    "an enclosed root and two splits": model(
+        "L beta d v k g", "E I", VERTICAL | {"E": "beta*exp(-v)*S*I + v*I - (d + k)*E"},
+        [(F, "r0", "5*beta", given("exp(-v) = 1/2", scenario="x"))],
+        {"x": dict.fromkeys(["L", "beta", "d", "k", "g"], "1")},
+    ),
     "an enclosed root": model(
         "A mu beta gamma tau", "I", {"S": "A - mu*S - beta*S*I", "I": "beta*exp(-mu*tau)*S*I - (mu + gamma)*I"},
         [

@@ -163,14 +163,16 @@ class _InX(Meaning):
 
 
 def applications(product: Node) -> list[int]:
-    """The places at which a name has one name in round brackets after it, unless that is the style of the product."""
-    lone = [
-        (n := _unraised(kid)).shape == "group" and n.text == "(" and n.bare.shape == "name" for kid in product.children
-    ]
+    """The places at which a name has one name in round brackets after it, unless that is the style of the product;
+    and those at which a primed name has any bracket after it."""
+    kids = () if product.text else product.children
+    bracket = [(one := _unraised(kid)).shape == "group" and one.text == "(" for kid in kids]
+    lone = [round_ and _unraised(kid).bare.shape == "name" for kid, round_ in zip(kids, bracket, strict=True)]
     return [
         k
-        for k, kid in enumerate(product.children[:-1])
-        if not product.text and kid.shape == "name" and lone[k + 1] and not any(lone[k + 2 : k + 3])
+        for k, kid in enumerate(kids[:-1])
+        if (kid.shape == "name" and lone[k + 1] and not any(lone[k + 2 : k + 3]))
+        or (kid.shape == "call" and kid.text == "dot" and bracket[k + 1])
     ]
 
 

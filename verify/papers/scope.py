@@ -151,6 +151,10 @@ class Scope(Meaning):
 
     def applied(self, name: Node, value: Value, argument: Node) -> None:
         """A parameter of a state, as in beta(I), and a formula of one of its own symbols, are likelier functions."""
+        if name.shape == "call":
+            if (f := name.children[0].text) in self.vocabulary.functions | self.vocabulary.constants:
+                raise UndeterminedError(f"the prime on ${latex(Symbol(f))}$ is no derivative by time; write `diff`")
+            return
         inner = self.evaluate(argument)
         if not isinstance(value, Expr) or not isinstance(inner, Expr) or name.text == argument.text:
             return

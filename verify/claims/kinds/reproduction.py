@@ -88,7 +88,8 @@ def _wrong_threshold(context: Context, result: Result) -> Result | None:
     region, witness = result.obligations[0].region, dict(result.witness or {})
     remark = "the formula puts the threshold 1 in the wrong place, so it is right for no split"
     same_side = any_of([Compare((radius - 1) * (printed - 1), ">"), Compare(radius, "=", printed)])
-    if refutation(Obligation(region, same_side), witness, ""):
+    exact = witness.keys() >= set(context.analysis.model.parameters)  # an enclosed root is left out
+    if exact and refutation(Obligation(region, same_side), witness, ""):
         return _noted(result, remark)
     free = [x for x in context.analysis.model.parameters if x in symbols_of(radius)]
     slices = [[Compare(y, "=", v) for y, v in witness.items() if y != x and v.is_Rational] for x in free[:6]]
@@ -98,7 +99,7 @@ def _wrong_threshold(context: Context, result: Result) -> Result | None:
             min(context.effort, Effort.PROOF),
         )
         if isinstance(found, Refuted):
-            if height(found.point) > 2 * height(witness) + 20:
+            if found.near or height(found.point) > 2 * height(witness) + 20:
                 return _noted(result, remark)
             point = context.witness(found.point)
             return _noted(replace(result, witness=point, evidence=Evidence(exact_value(printed, point), S.One)), remark)

@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from verify.claims.judging import FAULTS
 from verify.drafting.evidence import phrases
-from verify.drafting.evidence.naming import is_reproduction_name, shown
+from verify.drafting.evidence.naming import Number, is_reproduction_name, shown
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Reading, Test
 from verify.drafting.evidence.sample import FREE, TINY
@@ -171,7 +171,8 @@ def _remember(study: Study, reading: Reading) -> None:
             study.labels.note(notes["label"], reading.offset, reading.point)
     if reading.topic == "number" and statement:
         meaning = notes.get("meaning", "") if not reading.guesses else ""
-        study.numbers[statement] = meaning if study.numbers.get(statement) != "" else ""
+        if not (statement in study.numbers and study.numbers[statement].holds):
+            study.numbers[statement] = Number(notes["name"], bool(reading.holds), meaning)
 
 
 def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol, Expr]]:
@@ -318,6 +319,8 @@ def _assess(study: Study, reading: Reading) -> None:
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
     reading.doubts += reading.names.guessed
+    is_said = any(Name.of(x).latex() in text.spelled_out(text.lead(offset)) for x in model.fixed)
+    reading.doubted(model.fixed and not model.printed and not is_said, f"it is about {model.where}")
     is_far = reading.likeness < NEAR and reading.holds is False
     reading.doubted(is_far, "it differs in more than a slip").guessed(
         is_far and reading.likeness < 0.3 and reading.topic != "number", "it may be about something else"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 from sympy import Expr, Symbol
 
@@ -60,12 +61,19 @@ def marked(name: str, stems: Sequence[str]) -> tuple[str, str] | None:
     return None
 
 
+class Number(NamedTuple):
+    """What a statement of a reproduction number has turned out to be."""
+
+    name: str
+    holds: bool
+    meaning: str = ""  # what it stands for, if it is misprinted
+
+
 class Naming:
     def __init__(
-        self, draft: DraftModel, glossary: Glossary, marks: dict[str, Point], numbers: dict[Statement, str]
+        self, draft: DraftModel, glossary: Glossary, marks: dict[str, Point], numbers: dict[Statement, Number]
     ) -> None:
-        """`marks` holds the point that each mark on a state has so far stood for. `numbers` holds the statements of
-        reproduction numbers; for a misprinted one, with what it stands for."""
+        """`marks` holds the point that each mark on a state has so far stood for."""
         self.glossary, self.marks, self.numbers, self.model = glossary, marks, numbers, draft.model
         model = draft.model
         self.analysis = Analysis(model)
@@ -172,7 +180,7 @@ class Naming:
         entry = self.entry(name, statement)
         if is_reproduction_name(name) and (number := self.number(name, statement)):
             entry = number
-            if (meaning := self.numbers[number.statement]) and not self.literal:
+            if (meaning := self.numbers[number.statement].meaning) and not self.literal:
                 names.define[name] = meaning
                 names.meant.append(name)
                 return
@@ -233,7 +241,9 @@ class Naming:
     def number(self, name: str, statement: Statement) -> Entry | None:
         """The reproduction number of this name that holds at a place. A right one goes before a misprinted one."""
         found = [e for e in self.entries(name) if e.statement in self.numbers and e.statement is not statement]
-        found = [entry for entry in found if not self.numbers[entry.statement]] or found
+        found = [entry for entry in found if loose(self.numbers[entry.statement].name) == loose(name)]
+        right = [entry for entry in found if self.numbers[entry.statement].holds]
+        found = right or [entry for entry in found if self.numbers[entry.statement].meaning] or found
         earlier = [
             entry
             for entry in found

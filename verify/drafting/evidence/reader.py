@@ -10,7 +10,7 @@ from sympy import Add, Expr, Symbol
 from verify.algebra.calculus import symbols_of
 from verify.drafting.evidence.floats import agree
 from verify.drafting.evidence.labels import OTHER, Cue, Labels
-from verify.drafting.evidence.naming import Naming
+from verify.drafting.evidence.naming import Naming, Number
 from verify.drafting.evidence.reading import Names, Reading, Term, Test
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point, Sample
 from verify.drafting.models.finding import Models
@@ -32,7 +32,7 @@ class Study:
         self.text, self.directives, self.models = text, directives, models
         self.glossary, self.labels = models.glossary, Labels(text)
         self.marks: dict[str, Point] = {}
-        self.numbers: dict[Statement, str] = {}
+        self.numbers: dict[Statement, Number] = {}
         self.readings: list[Reading] = []  # in the order of the text
         self.taken: set[Statement | None] = set()  # those that have a reading
         self.faults: dict[Statement, str] = {}  # why one could not be read

@@ -42,7 +42,9 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
 def subject_of(reader: Reader, statement: Statement, tex: str) -> Term | None:
     """A function is defined before it is differentiated."""
     head = head_of(tex)
-    entries = [e for e in reader.entries(head[0]) if e.statement.rank < statement.rank] if head else []
+    entries = (
+        [e for e in reader.entries(head[0]) if e.statement.rank < statement.rank and not e.is_number] if head else []
+    )
     is_state = head and head[0] in {x.name for x in reader.model.states}
     lyapunov = entries and phrases.LYAPUNOV.search(reader.text.before(entries[-1].statement.offset, 300))
     if entries and (not head or head[0] not in reader.own or (lyapunov and not is_state) or (lyapunov and is_state)):

@@ -263,7 +263,7 @@ def _balance(reader: Reader, statement: Statement) -> list[Reading]:
         and Symbol(name_of(differentiated(statement.sides[0]) or "") or "") not in reader.model.states
     ):
         return []
-    term = reader.read(statement.sides[side], statement, INFECTED)
+    term = reader.read(statement.sides[side], statement, INFECTED) if "'(" not in statement.sides[0] else None
     if not term or not isinstance(term.value, Expr) or term.tree.bare.shape not in ("sum", "product"):
         return []
     stems = {term.names.coordinates.get(name, (name,))[0] for name in term.tree.names} & reader.varying.keys()
@@ -283,6 +283,10 @@ def _balance(reader: Reader, statement: Statement) -> list[Reading]:
     reading.likeness = reading.likeness or (0.7 if is_polynomial else 0.3)
     is_about = phrases.EQUILIBRIUM.search(reader.text.before(statement.offset, 1500))
     reading.guessed(not (is_polynomial and is_about), "it may be an equation for something else")
+    earlier = [one for one in reader.study.before(statement.offset) if one.keys.get("kind") == "polynomial"]
+    reading.guessed(
+        not reading.holds and any(one.holds for one in earlier), "the polynomial is given rightly before it"
+    )
     return [_wary(reader, reading, term)] if reading.holds or is_about else []
 
 

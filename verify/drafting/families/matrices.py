@@ -126,11 +126,12 @@ def _points(reader: Reader, statement: Statement, term: Term) -> list[Point]:
     cue, model = reader.cue(statement), reader.model
     bare = bool(term.symbols & set(model.states))
     stated = _stated_point(reader, statement)
+    if stated == OTHER:
+        return [ANYWHERE]
     if stated:
         return [*[ANYWHERE] * bare, stated]
-    named = (
-        reader.points(statement) + [p for one in reader.study.before(statement.offset) if (p := one.point).stated][:2]
-    )
+    others = [one.point for one in reader.study.before(statement.offset) if one.topic == "point" and one.point != OTHER]
+    named = reader.points(statement) + others[:3] * (not cue.explicit or cue.point == OTHER)
     if bare and not cue.explicit:
         named = [point for point in named if not reader.is_emptied(term, point)]
     return list(dict.fromkeys([*[ANYWHERE] * bare, *named]))
@@ -183,6 +184,9 @@ def _jacobians(reader: Reader, statement: Statement, side: int, general: Term) -
         if point == ANYWHERE and cue.explicit and cue.point != OTHER:
             reading.notes["point"] = cue.point
         if not reading.holds:
+            reading.guessed(
+                _stated_point(reader, statement) == OTHER, "its left side names no point that was understood"
+            )
             reading.guessed(cue.point == OTHER and point != ANYWHERE, "it may be taken at another equilibrium")
             reading.guessed(point == INFECTED and not general.names.coordinates and not cue.point, "no point is named")
             left = [x for i, x in enumerate(model.states) if i not in order]

@@ -56,7 +56,8 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
     best.doubted(not is_said, "the two sides are meant to be equal for all values").guessed(
         best.likeness < 0.75 or (side == 1 and not is_said) or best.names.unknown, "it may be an equation to be solved"
     )
-    return [best] * bool(is_calculation)
+    best.guessed(statement.sides[-1] == "0" or len(statement.sides[0]) > 40, "it may be an equation to be solved")
+    return [best] * bool(is_calculation and not best.guesses)
 
 
 def _sign(reader: Reader, statement: Statement, side: int) -> list[Reading]:

@@ -84,7 +84,10 @@ class ExtendedChecks(Checks):
             )
         x = self.names.symbol(self.context.variables[-1])
         if claim.kind == "charpoly":
-            return " and ".join(f"{self.name}.is_characteristic(point, {side}, {x}{states})" for side in self.equated())
+            apart = "".join(f"*({x} - ({root}))" for root in self.conditions(claim.apart))
+            return " and ".join(
+                f"{self.name}.is_characteristic(point, ({side}){apart}, {x}{states})" for side in self.equated()
+            )
         if any(node.text == self.context.variables[-1].name for node in self.context.tree().walk()):
             return self.compared(f"{self.name}.lagged(lambda delay: sp.exp(-{x}*delay){states})")
         part = f"{self.name}.lagged(lambda delay, own=own: int(own in (None, delay)){states})"

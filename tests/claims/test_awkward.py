@@ -13,6 +13,7 @@ from verify.claims.ledger import Ledger
 from verify.drafting.loading import load
 
 TRAPS = sorted((Path(__file__).parent / "traps").glob("*.toml"))
+QUICK = (2008, 2011, 2016, 2022, 2026, 2032, 2042, 2058)  # seeds of small models; benchmarks.awkward has the rest
 
 
 def judged(paper):
@@ -46,7 +47,7 @@ def test_variants(name):
 
 
 def test_generated_models_agree_with_numerics_and_with_their_rewritings():
-    found = [trial for seed in range(8) for trial in trials(seed, 2)]
+    found = [trial for seed in QUICK for trial in trials(seed, 2)]
     assert [trial for trial in found if trial.fault] == []
     assert {"confirmed", "refuted"} <= {trial.verdict for trial in found}
-    assert sum(trial.points for trial in found) >= 3
+    assert sum(trial.points for trial in found) >= 15

@@ -7,8 +7,9 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from verify.algebra.calculus import by_name
-from verify.algebra.conditions import Region, mentioned
+from verify.algebra.conditions import ZERO, Region, comparisons, mentioned
 from verify.algebra.decide import Effort
+from verify.algebra.signs import signs_of
 from verify.claims.context import Check, Context
 from verify.claims.judging import FAULTS, KINDS, holds, trees
 from verify.claims.repair.edits import TYPO, Edit, Editor, applied, are_compatible
@@ -17,6 +18,7 @@ from verify.claims.repair.pool import names_in_reach
 from verify.claims.repair.proposals import by_value, meanings, paths, renamings
 from verify.claims.repair.relations import other_relations
 from verify.claims.results import Repair, Result, Verdict
+from verify.notation.operators import condition
 from verify.notation.tree import FormulaError
 from verify.papers.scope import UndefinedNameError
 
@@ -48,7 +50,11 @@ def repair(context: Context, result: Result) -> Repair | None:
 
 def _says_nothing(context: Context) -> bool:
     """Whether a relation has come to compare a thing with itself."""
-    relations = (tree.bare for tree in trees(context) if tree and tree.bare.shape == "relation")
+    relations = [tree.bare for tree in trees(context) if tree and tree.bare.shape == "relation"]
+    if context.claim.kind == "relation" and len(context.claim.formulas) == len(relations) == 1:
+        bounds = (one for one in comparisons(condition(context.value(relations[0]))) if one.operator != "=")
+        if any(signs_of(one.difference, context.analysis.model.region) == ZERO for one in bounds):
+            return True
     return any(left.bare == right.bare for tree in relations for left, right in pairwise(tree.children))
 
 

@@ -18,6 +18,7 @@ from verify.dynamics.nextgeneration import default_split
 from verify.notation.operators import scalar
 from verify.notation.writing import plain
 
+DRIFT = r"$\operatorname{ito}(#)$"
 GENERATOR = re.compile(r"(?:\\math[a-z]+\s*\{L\}|L|\\mathscr\s*L)\s*(?![_^])(.+)")
 DIFFERENTIAL_OF = re.compile(r"(?:d|\\mathrm\{d\})\s*(.+)")
 
@@ -50,8 +51,8 @@ def _claim(
     words: str,
     point: Point = ANYWHERE,
 ) -> Reading | None:
-    """`of` has a place for the subject."""
-    subject.names.define["function"] = subject.text
+    """`of` has # in place of the subject."""
+    of = of.replace("#", subject.text.strip("$"))
     term = reader.read(tex, statement, ANYWHERE, subject.names.unknown)
     true = reader.term(of, statement, known=subject.names)
     if not term or not true or not isinstance(term.value, Expr):
@@ -71,7 +72,7 @@ def _generator(reader: Reader, statement: Statement, subject: Term) -> Iterator[
         if relation not in ("=", "<=", "<"):
             return
         is_bound, tex = is_bound or relation != "=", statement.sides[side]
-        if name_of(tex) or not (one := _claim(reader, statement, side, tex, subject, "ito(function)", "$LV$")):
+        if name_of(tex) or not (one := _claim(reader, statement, side, tex, subject, DRIFT, "$LV$")):
             continue
         one.keys["label"] = statement.sides[0]
         if is_bound:
@@ -91,9 +92,10 @@ def _differential(reader: Reader, statement: Statement, side: int, subject: Term
         part, start = tex[start : match.start()].strip().removeprefix("+").strip(), match.end()
         if GENERATOR.fullmatch(part) or not (match[1] or (match[2] or "") in motions):
             continue
-        of = "ito(function)" if match[1] else f"diffusion(function, {motions.index(match[2] or '') + 1})"
+        of = DRIFT if match[1] else rf"$\operatorname{{diffusion}}(#, {motions.index(match[2] or '') + 1})$"
         words = "the drift by Itô's formula" if match[1] else "the coefficient of the noise"
         if one := _claim(reader, statement, side, part, subject, of, words):
+            one.keys["label"] = f"L({statement.sides[0].removeprefix('d')})" if match[1] else None
             yield one.guessed(subject.value in reader.model.states, "it may be the equation of another system")
 
 

@@ -24,6 +24,8 @@ from verify.papers.schema import Claim
 FIRST_KEYS = ("id", "where", "source", "line", "page", "box", "element", "kind", "model", "label")
 LAST_KEYS = ("define", "defines", "printed", "reading", "doubt", "guess")
 SKIPPED = "a comment skips it"
+# Should the engine refute what held at the sample, the two have read it differently, and that is no finding.
+RECOGNISED = "it was recognised by its value"
 IDS = {"next-generation": "matrix"}
 
 
@@ -137,12 +139,14 @@ def _certainty(study: Study, reading: Reading) -> dict[str, str]:
     )
     if study.directives.at(reading.offset, "sure") and not (reading.statement and reading.statement.doubt):
         return {}
-    reasons = list(dict.fromkeys(reading.guesses or reading.doubts * (not reading.holds)))[:2]
+    reasons = list(dict.fromkeys(reading.guesses or ([RECOGNISED] if reading.holds else reading.doubts)))[:2]
     if not reasons:
         return {}
     said = _with_comments(document, "; ".join(reasons), about)
     said += f". If it is read rightly, {how_to_say(document, 'sure', about)}" * (not reading.holds)
     of = f" of {reading.model.where}" * (reading.model.where not in reading.subject and len(study.models.all) > 1)
+    if reading.holds and not reading.guesses:
+        return {"doubt": said}
     return {"guess": said} if reading.guesses else {"reading": f"this is {reading.subject}{of}", "doubt": said}
 
 

@@ -297,6 +297,7 @@ def _assess(study: Study, reading: Reading) -> None:
         reading.guessed(
             phrases.RECALLED.match(text.section(offset).name) and len(study.models.all) > 1, "it may be recalled"
         )
+        reading.doubted(phrases.ALLUDING.search(text.sentence(offset)), "it is meant exactly, and of this model")
         reading.guessed(_is_conditional(study, reading), "its sentence states a condition")
     if reading.topic == "coordinate":
         siblings = [

@@ -44,9 +44,13 @@ NARROWING = _any(
 )
 # The formula is not claimed to be exactly that of the model.
 HEDGING = _any(
-    r"approximat|first order|negligib|\bsmall\b|halving|doubling|\bfraction of|\bproportion of|in our example",
-    r"et al\b|\b(?:his|her|their) model|\b(?:classic(?:al)?|standard|simple|previous|original) (?:\w+ )?model",
-    r"other stud|subthreshold|rescal|in the limit|\bas ⟦\d+⟧ (?:tends|goes)|in general|for (?:example|instance)",
+    r"approximat|first order|negligib|halving|doubling|in our example|in the limit|\bas ⟦\d+⟧ (?:tends|goes)",
+    r"\b(?:his|her|their) model|other stud|subthreshold|rescal|(?:endemic|equilibrium) (?:fraction|proportion)",
+)
+# It may be somebody else's, or meant loosely.
+ALLUDING = _any(
+    r"et al\b.{0,40}\b(?:found|obtain|deriv|show|gave)|\b(?:classic(?:al)?|standard|previous|original) (?:\w+ )?model",
+    r"\bsmall\b|for (?:example|instance)",
 )
 SUB_MODEL = _any(r"sub-?[ ]?(?:model|system)|[ -]only\b|\balone\b|in the absence|without")
 CONDITION = _any(r"\b(?:if|when(?:ever)?|for|at|with|setting|taking|assuming|that|case)\W+⟦(\d+)⟧")

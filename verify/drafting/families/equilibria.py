@@ -24,6 +24,7 @@ from verify.notation.operators import scalar
 from verify.notation.tree import Node
 
 LABELLED = re.compile(r"(?P<label>[^(),]{1,40}?)\s*(?P<tuple>\(.*,.*\))(?:\s*\^\s*\{?\s*(?:T|\\top)\s*\}?)?")
+TRANSPOSED = re.compile(r"\s*\^\s*(?:\{\s*(?:T|t|\\top|\\intercal)\s*\}|T|\\top)$")
 ROOT = "it holds a root, of which only one may be meant"
 
 
@@ -63,6 +64,7 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
         point = said or reader.study.labels.by_look(label) or ANYWHERE
         return [reader.remark(statement, "order", point, order=named[0], marks=named[1] - {""}, label=label)]
     k = valued[-1]
+    sides[k] = TRANSPOSED.sub("", sides[k])
     is_about = said or phrases.EQUILIBRIUM.search(reader.text.lead(statement.offset))
     if len(cells[k]) < len(reader.model.states) / 2 or phrases.NULL_VECTOR.search(
         reader.text.sentence(statement.offset)
@@ -178,6 +180,10 @@ def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:
     if not name or not found:
         return []
     stem, mark = found
+    if statement.equal[-1] == "0" and Symbol(stem) in reader.model.infected:
+        return [reader.remark(statement, "point", FREE, marks={mark} - {""})] * (
+            len(strains(reader.model)) < 2 and bool(mark)
+        )
     cue = reader.cue(statement)
     usual = reader.marks.get(mark) or (FREE if mark in AT_REST else INFECTED if mark.startswith("star") else None)
     said = cue.point if cue.explicit or (mark not in AT_REST and not reader.marks.get(mark)) else None

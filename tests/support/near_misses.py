@@ -26,7 +26,7 @@ def near_miss(model, seed):
     extras = rng.sample(EXTRAS, rng.choice([0, 1, 1, 2]))
     model.features = [one for one in (incidence, growth, *extras) if one] or ["plain"]
     model.infected = ["E", "I"] if rng.random() < 0.5 else ["I"]
-    model.equations = {"S": GROWTH[growth], **{x: f"-m_{x}*{x}" for x in model.infected}}
+    model.equations = {"S": GROWTH[growth], **{x: "-gamma*I" if x == "I" else "-kappa*E" for x in model.infected}}
     first = model.infected[0]
 
     add = model.equations.setdefault
@@ -40,7 +40,7 @@ def near_miss(model, seed):
         if rng.random() < 0.5:
             model.move("V", "S", "u*V")
     if "cure" in extras:
-        model.move(source := rng.choice(model.infected), "S", f"gamma*{source}")
+        model.move(source := rng.choice(model.infected), "S", f"rho*{source}")
     if {"waning", "relapse"} & set(extras):
         add("R", "-mu*R")
         model.move("I", "R", "delta*I")

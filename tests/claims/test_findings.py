@@ -5,7 +5,7 @@ from support.files import paper_of, results_of
 from support.textbook import MODELS
 
 from verify.claims.checking import model_notes
-from verify.dynamics import lyapunov
+from verify.dynamics import endemicity
 
 SEIR = MODELS["seir"][0]
 R0 = "beta*L*sigma/(mu*(mu + sigma)*(mu + gamma))"
@@ -164,7 +164,7 @@ def test_a_parameter_that_a_scenario_sets_to_zero_is_zero_in_every_step():
 
 
 def test_a_lyapunov_hint_is_used_where_the_engine_has_none(monkeypatch):
-    monkeypatch.setattr(lyapunov, "candidates", lambda model: ())
+    monkeypatch.setattr(endemicity, "stable_by_form", lambda *_: None)
     volterra = " + ".join(f"{x} - {x}_star*log({x})" for x in "SVI")
     claim = {"kind": "stability", "at": "endemic", "printed": "globally stable"}
     assert one(claim, MODELS["vaccination"][0])["verdict"] == "undecided"

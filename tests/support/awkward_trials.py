@@ -17,6 +17,7 @@ from .awkward import NAME, generated, rewritten
 from .awkward_theorems import THEOREMS, at_values
 from .files import paper_of
 
+GLOBAL = ("dies out at the threshold", "some above", "one above", "endemic attracts", "endemic attracts above")
 POINTS = 3  # at which a confirmed theorem is tested
 DECIDED, OPEN = {"confirmed", "refuted"}, {"undecided", "stopped"}
 
@@ -56,6 +57,8 @@ def statements(seed, count):
     model, found = generated(seed), {}
     table, total = model.table(), " + ".join(model.equations)
     for name in Random(f"theorems {seed}").sample(list(THEOREMS), len(THEOREMS)):
+        if seed < 0 and name not in GLOBAL:
+            continue
         claim = THEOREMS[name][0]
         claim = claim | {"given": [*claim["given"], *model.given]}
         needs_free = "R_0" in str(claim["given"]) or claim.get("at") == "disease-free" or claim["kind"] == "bifurcation"

@@ -43,6 +43,8 @@ def _scaled(number: Expr, factors: tuple[Expr, ...]) -> Expr:
 
 
 def add(*terms: Expr) -> Expr:
+    if len(terms) < 2:
+        return terms[0] if terms else S.Zero
     constant = S.Zero
     alike: dict[tuple[Expr, ...], tuple[Expr, Expr | None]] = {}  # factors: their coefficient, and the only such term
     pending = list(terms)
@@ -69,6 +71,8 @@ def add(*terms: Expr) -> Expr:
 
 
 def multiply(*factors: Expr) -> Expr:
+    if len(factors) == 1:
+        return factors[0]
     number = S.One
     lone: dict[object, Expr] = {}  # the other factors, by what they would combine with
     powers: dict[Expr, tuple[Any, Expr | None]] = {}  # base: its exponent, and the only such factor
@@ -79,7 +83,7 @@ def multiply(*factors: Expr) -> Expr:
             pending += factor.args
             continue
         if factor.is_Rational:
-            number = factor if number is S.One else number * factor
+            number = factor if number is S.One else number if factor is S.One else number * factor
             continue
         if factor.is_Pow and factor.args[1].is_Rational:
             base, exponent = factor.args
@@ -143,7 +147,11 @@ def power(base: Expr, exponent: int) -> Expr:
 
 
 def minus(expr: Expr) -> Expr:
-    return multiply(S.NegativeOne, expr)
+    if expr.is_Symbol:
+        return _node(Mul, S.NegativeOne, expr)
+    if expr.is_Mul and expr.args[0] is S.NegativeOne and not expr.args[-1].is_Add:
+        return _scaled(S.One, expr.args[1:])
+    return expr if expr is S.Zero else multiply(S.NegativeOne, expr)
 
 
 def has_minus(expr: Expr) -> bool:
@@ -155,7 +163,7 @@ def has_minus(expr: Expr) -> bool:
 
 
 def subtract(left: Expr, right: Expr) -> Expr:
-    return add(left, minus(right))
+    return left if right is S.Zero else minus(right) if left is S.Zero else add(left, minus(right))
 
 
 def divide(top: Expr, bottom: Expr) -> Expr:

@@ -43,8 +43,8 @@ def multiply(left: Rows, right: Rows) -> Rows:
 
 def components(matrix: Rows) -> list[list[int]]:
     """The indices of the irreducible diagonal blocks; each block comes after those that its rows refer to."""
-    if len(matrix) == 1:
-        return [[0]]
+    if all(entry is S.Zero for i, row in enumerate(matrix) for entry in row[i + 1 :]):
+        return [[i] for i in range(len(matrix))]
     edges = [(i, j) for i, row in enumerate(matrix) for j, entry in enumerate(row) if entry is not S.Zero]
     return [sorted(indices) for indices in strongly_connected_components((range(len(matrix)), edges))]
 

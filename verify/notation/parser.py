@@ -47,6 +47,8 @@ def parse(text: str, vocabulary: Vocabulary) -> Node:
 @lru_cache(maxsize=4096)
 def parse_name(text: str) -> str:
     """The plain spelling of a name that is declared in either notation."""
+    if text.isascii() and text.isalpha():
+        return transliterated(text)
     bare = text.strip().strip("$").strip()
     if plain := re.fullmatch(rf"({WORD})(\^[^\W_]+(?:_star)*)?((?<!_)\^?[*∗])?", bare):
         name = transliterated(plain[1] + (plain[2] or "") + "_star" * bool(plain[3]))

@@ -91,6 +91,8 @@ def general_size(table: ModelTable) -> str | None:
 
 def without_families(source: Source, data: PaperFile, size: int) -> tuple[PaperFile, list[int]]:
     """The file for this value of a general n, and for each of its claims the one that it comes from."""
+    if not data.claims and not re.search(r"indices|sum|prod|\\", source.text):
+        return data, []
     scopes, models = {}, {}
     stated: dict[str, str] = {}
     for name, table in data.models.items():

@@ -305,8 +305,6 @@ def _assess(study: Study, reading: Reading) -> None:
         ]
         is_lone = all(abs(one.offset - offset) > 400 for one in siblings)
         reading.guessed(is_lone and is_reproduction_name(reading.keys["of"]), "it may be a threshold")
-    if _denies_immigration(study, reading):
-        reading.likeness = max(reading.likeness, NEAR)
     if (statement := reading.statement) and text.groups:
         twins = (one.statement for one in study.before(offset) if one.holds is False and one.topic == reading.topic)
         is_repeated = any(
@@ -330,17 +328,6 @@ def _assess(study: Study, reading: Reading) -> None:
     )
     is_alone = not right and (len(wrong) > 1 or text.document.format == "PDF")
     reading.doubted(is_alone, "no other formula bears out the model as it was read")
-
-
-def _denies_immigration(study: Study, reading: Reading) -> bool:
-    """Whether a disease-free point is given, with no word of a special case, though infected people always arrive."""
-    model, text = reading.model.model, study.text
-    if reading.keys["kind"] != "equilibrium" or reading.point != FREE or reading.model.unknown:
-        return False
-    inflows = [model.rate[x].xreplace(dict.fromkeys(model.infected, S.Zero)) for x in model.infected]
-    words = text.spelled_out(text.before(reading.offset) + text.tail(reading.offset))
-    is_narrowed = phrases.NARROWING.search(words) or "= 0$" in words
-    return not is_narrowed and any(one.free_symbols and not model.states_in(one) for one in inflows)
 
 
 def _is_conditional(study: Study, reading: Reading) -> bool:

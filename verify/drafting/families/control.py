@@ -38,8 +38,8 @@ def read(study: Study) -> Iterator[Reading]:
     seen: set[Statement | None] = set()
     for run in runs(study):
         readings = [one for one in _likeliest(study, run) if one.statement not in seen]
-        for one in () if readings else run:
-            study.faults.setdefault(one.statement, "the cost or the model of its control problem was not read")
+        for adjoint in () if readings else run:
+            study.faults.setdefault(adjoint.statement, "the cost or the model of its control problem was not read")
         right, count = _merit(readings)[0], sum(one.topic == "adjoint" for one in readings)
         for one in (one for one in readings if len(run) > len(one.model.states)):
             one.guessed(True, "there are more adjoints than the model, as it was read, has states")

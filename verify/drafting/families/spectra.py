@@ -196,6 +196,8 @@ def _polynomial(reader: Reader, statement: Statement, side: int, variable: str) 
         printed = _coefficients(scalar(term.value), x, reader.sample.at(point)) if term else None
         if not term or printed is None or (reader.is_emptied(term, point) and not certain):
             continue
+        if len(printed) < 3 and "matrix" not in term.text:
+            continue  # any formula is linear in something
         if (point == ANYWHERE and not term.symbols & set(reader.model.states)) or len(term.names.unknown) > 1:
             continue
         if term.names.critical and (critical := reader.sample.critical):

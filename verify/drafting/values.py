@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -135,10 +135,13 @@ def columns_of(table: Table) -> list[Column]:
         rows = list(zip(*(row for row in rows if len(row) == len(rows[0])), strict=True))
     found: dict[tuple[str, int], Column] = {}
     for row in rows:
-        label, start = "", 0
+        label, start, sign = "", 0, ""
         for k, cell in enumerate(row):
             amount, head = amount_in(words_in(cell)), words_in(rows[0][k]) if k < len(rows[0]) else ""
             head = "" if amount_in(head) else head
+            if amount and sign and amount.value > 0:  # the sign has a column of its own
+                amount = amount_in(sign + words_in(cell))
+            sign = "-" if phrases.SIGN.match(head) and re.match("-|[Nn]eg", respelled(words_in(cell))) else ""
             if amount and label and not phrases.NO_VALUES.search(head):
                 place = next(
                     (span.place for one in (cell, row[start]) for span in one if isinstance(span, Formula)), None
@@ -148,6 +151,15 @@ def columns_of(table: Table) -> list[Column]:
             elif not amount and _assigned(_label(cell), Amount("1", 1, 0, 0)) and not phrases.NO_VALUES.search(head):
                 label, start = _label(cell), k
     return list(found.values())
+
+
+def setting_of(column: Column, table: Table, offset: int) -> Setting:
+    """A head such as a = 0.1 is one more value."""
+    name, _, value = column.head.partition("=")
+    pairs = [(label, amount) for label, (amount, _) in column.cells.items()] + [(name, amount_in(value))]
+    found = filter(None, (_assigned(label, amount) for label, amount in pairs if amount))
+    name = table.label or f"the table at {cited(table.place)}"
+    return Setting(offset, offset, name, True, {key_of(x): amount for x, amount in found})
 
 
 def is_of_indices(column: Column, table: Table) -> bool:
@@ -169,15 +181,14 @@ class Values:
             cells = [words_in(cell) for row in table.rows for cell in row if len(words_in(cell)) < 30]
             is_clear = len(columns) == 1 and not _is_mixed(" ".join(cells)) and not any(x.doubt for x in formulas)
             for column in columns:
-                found = filter(None, (_assigned(label, amount) for label, (amount, _) in column.cells.items()))
-                name = table.label or f"the table at {cited(table.place)}"
-                yield Setting(offset, offset, name, True, {key_of(x): amount for x, amount in found}, is_clear)
+                yield replace(setting_of(column, table, offset), is_clear=is_clear)
 
     def _stated(self) -> list[Setting]:
         text, settings, result = self.text, list[Setting](), -1
-        for statement in text.statements:
-            for name, amount in _assignments(statement):
-                last, offset = settings[-1] if settings else None, statement.offset
+        stated = [(one.offset, list(_assignments(one)), one.doubt) for one in text.statements if one.relations]
+        for offset, assignments, doubt in sorted([*stated, *_worded(text)], key=lambda one: one[0]):
+            for name, amount in assignments:
+                last = settings[-1] if settings else None
                 if Name.of(name).base.removeprefix("cal") == "R" or Name.of(name).marks:
                     result = offset  # a result ends the values that lead up to it
                     continue
@@ -186,26 +197,30 @@ class Values:
                 if not last or apart or ended or key_of(name) in last.values:
                     caption = text.floating(offset)
                     settings.append(
-                        last := Setting(offset, offset, (caption and caption.name) or cited(statement.place))
+                        last := Setting(offset, offset, (caption and caption.name) or cited(text.place(offset)))
                     )
                 listed = re.match(r"⟦\d+⟧,? ?(?:and |or |to )?(?:⟦(\d+)⟧|\d)", text.prose[offset : offset + 30])
                 several = listed and (not listed[1] or amount_in(text.statements[int(listed[1])].sides[0]))
                 last.values[key_of(name)], last.end = amount, offset
-                last.is_clear = last.is_clear and not statement.doubt and not several
+                last.is_clear = last.is_clear and not doubt and not several
         for setting in settings:
             between = text.spelled_out(text.prose[setting.start : setting.end] + text.tail(setting.end)[:40])
             setting.is_clear = setting.is_clear and not _is_mixed(between)
         return settings
 
-    def choices(self, offset: int, needed: Collection[str], span: tuple[int, int]) -> list[Choice]:
+    def choices(
+        self, offset: int, needed: Collection[str], span: tuple[int, int], column: Setting | None = None
+    ) -> list[Choice]:
         """The sets with all these parameters that a number may come from, the likeliest first by place and words alone.
 
-        `span` is the part of the text that is about the model.
+        `span` is the part of the text that is about the model; `column` holds the values beside a number in a table.
         """
         text, keys = self.text, {key_of(x): x for x in needed}
         i = bisect_left(self.settings, offset, key=lambda one: one.start)
         near = [one for one in self.settings[max(0, i - 60) : i + 30] if span[0] <= one.start < span[1]]
-        near = [one for one in near if not keys.keys().isdisjoint(one.values)]
+        near = [
+            one for one in near if not keys.keys().isdisjoint(one.values) and not (column and one.start == column.start)
+        ]
         begins, ends = offset - len(text.sentence(offset)), offset + len(text.tail(offset))
         caption = text.floating(offset)
         opens = caption.start if caption else offset - len(text.before(offset, 1200).rpartition("\n\n")[2])
@@ -228,7 +243,8 @@ class Values:
             )
         )
         found: dict[tuple[Amount, ...], Choice] = {}
-        for changes in (*([one] for one in own[:2]), own[:3], []):
+        for passages in (*([one] for one in own[:2]), own[:3], []):
+            changes = [*filter(None, [column]), *passages]
             for base in (*changes[:1], *bases[:RECENT]):
                 settings = tuple(dict.fromkeys([*changes, base]))
                 values = {
@@ -241,7 +257,7 @@ class Values:
                         for s in near
                         if any(s.values.get(k, given[x]).value != given[x].value for k, x in keys.items())
                     ]
-                    is_local = base in own[:1] or (
+                    is_local = base in (column, *own[:1]) or (
                         base.is_table and base.name.rpartition(" ")[2] in tables and not own[1:]
                     )
                     is_stated = all(s.is_clear for s in settings) and (is_local or set(rivals) <= set(settings))
@@ -253,6 +269,15 @@ def _assignments(statement: Statement) -> Iterator[tuple[str, Amount]]:
     sides = statement.sides[: 1 + next((i for i, x in enumerate((*statement.relations, "")) if x not in ("=", "≈")))]
     if (amount := next(filter(None, map(amount_in, sides[1:])), None)) and amount.value >= 0:
         yield from filter(None, (_assigned(side, amount) for side in sides[:-1]))
+
+
+def _worded(text: Text) -> Iterator[tuple[int, list[tuple[str, Amount]], str]]:
+    """As in "b is chosen as 0.1"."""
+    for match in phrases.WORDED_VALUE.finditer(text.prose):
+        name = name_of(str(text.statements[int(match["rank"])]) if match["rank"] else match["letter"])
+        value = match["digits"] or str(text.statements[int(match["value"])])
+        if name and (amount := amount_in(re.split(r", |[.;](?: |$)", value)[0])) and amount.value >= 0:
+            yield match.start(), [(name, amount)], ""
 
 
 def _is_mixed(words: str) -> bool:

@@ -98,7 +98,7 @@ def weigh(study: Study) -> None:
         if statement not in study.taken:
             _take(study, statement, FAMILIES)
     for family in PASSAGES:
-        for reading in list(family(study)):
+        for reading in [one for one in family(study) if not (one.topic == "theorem" and one.model.excuse)]:
             study.add(reading)
     for reading in study.readings:
         if reading.is_claim and not reading.holds:

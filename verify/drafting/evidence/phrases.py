@@ -58,6 +58,11 @@ RECALLED = re.compile(r"^[\W\d]*(abstract|introdu|background|literature|prelimin
 
 # Parameter values, and the numbers that come from them.
 TABLE = _any(r"\b(?:tables?|tab\.|tabla|tabela|cuadro) \(?(\d+(?:\.\d+)?|[IVX]+)\b")
+WORDED_VALUE = re.compile(
+    r"(?:⟦(?P<rank>\d+)⟧|(?<![\w'’])(?P<letter>[^\W\d_])) ?"
+    r"(?:=|(?:is|be|was)(?: (?:selected|chosen|taken|set|fixed|assumed|estimated|equal) (?:as|to be|to|at))?) ?"
+    r"(?:⟦(?P<value>\d+)⟧|(?=(?P<digits>\d[^⟦\n]{0,30})))"
+)
 UNITS = _any(r"\b(hour|day|week|month|year)s?\b")
 NO_VALUES = _any(
     r"\bref|source|citation|fuente|fonte",
@@ -67,6 +72,7 @@ NO_VALUES = _any(
 INDICES = _any(
     r"sensitiv|sensibili|elasticit|\b[ií]nd(?:ex|ice)|^S\.? ?I\.?$|\\(?:Upsilon|Gamma|gamma|chi|Lambda|Pi|S)\b.*R|Υ"
 )
+SIGN = _any(r"sign[oa]?l?\b")
 SAMPLED = _any(r"PRCC|correlat|sobol|hypercube|\bLHS\b|FAST\b|p-value|endemic")
 INITIAL = _any(r"initial|inicia|\bstart")
 FROM_VALUES = _any(r"\b(?:values?|table|baseline|parameters?|data|valores)\b", r"\b(?:comput|calculat|obtain|yield)")

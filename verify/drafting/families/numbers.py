@@ -23,14 +23,17 @@ from verify.drafting.values import (
     Amount,
     Choice,
     Column,
+    Setting,
     Values,
     amount_in,
     columns_of,
     is_of_indices,
     key_of,
+    setting_of,
     words_in,
 )
 from verify.dynamics.equilibria import disease_free
+from verify.notation.names import STAR
 from verify.notation.writing import plain
 from verify.papers.scope import R_0
 
@@ -77,7 +80,7 @@ def read(study: Study) -> Iterator[Reading]:
             seen += _stated(study, values, statement, sides)
     for offset, table in text.tables:
         for column in columns_of(table) if not study.directives.hides(offset) else ():
-            seen += _indices(study, values, offset, table, column) if is_of_indices(column, table) else []
+            seen += (_indices if is_of_indices(column, table) else _results)(study, values, offset, table, column)
     right = {one.notes["values"] for one in seen if one.holds and one.values}
     for reading in seen:
         # One set of values gives one number. Where that is given rightly, another is about something else.
@@ -94,27 +97,34 @@ def _run(statement: Statement) -> tuple[str, ...]:
 
 
 def _span(study: Study, reader: Reader) -> tuple[int, int]:
-    """From the end of the last model in other states to the start of the next."""
-    system = reader.draft.sketch.system
-    earlier = [one for one in study.models.all if one.offset < system.first.offset]
-    apart = [one.sketch.system.limit for one in earlier if set(one.states).isdisjoint(system.equations)]
-    return study.text.sections(min(max(apart), system.first.offset))[0].start if apart else 0, system.limit
+    """From the section of a model that is unlike the one before it, to the next such model."""
+    own, offset = reader.draft.sketch, reader.draft.offset
+    letters = {x[0].lower() for x in own.equations}
+    apart = [
+        one.offset
+        for one in study.models.all
+        if letters.isdisjoint(x[0].lower() for x in one.states) and one.printed and not one.parent
+    ]
+    start = study.text.sections(offset)[0].start if min(apart, default=offset) < offset else 0
+    return start, min((at for at in apart if at > offset), default=len(study.text.prose))
 
 
-def _stated(study: Study, values: Values, statement: Statement, sides: tuple[str, ...]) -> list[Reading]:
+def _stated(
+    study: Study, values: Values, statement: Statement, sides: tuple[str, ...], column: Setting | None = None
+) -> list[Reading]:
     text, offset = study.text, statement.offset
     for model in study.candidates(offset):
         reader = study.reader(model)
         with suppress(*FAULTS):
             reports = _number(reader, statement, sides) or _equilibrium(reader, statement, sides)
-            reading = _best(study, values, reports, offset) if reports and reports[0].needed else None
+            reading = _best(study, values, reports, offset, column) if reports and reports[0].needed else None
             if reading:
                 reading.statement, reading.place = statement, statement.places[len(sides) - 1]
                 reading.keys["label"] = sides[0] if sides[1:] else None
                 reading.where = caption.name if (caption := text.floating(offset)) else ""
                 sentence = text.sentence(offset) + text.tail(offset)
                 reading.guessed(phrases.ELSEWHERE.search(sentence), "its sentence may take it from other values")
-                tied = reading.notes["local"] or phrases.FROM_VALUES.search(text.lead(offset) + sentence)
+                tied = column or reading.notes["local"] or phrases.FROM_VALUES.search(text.lead(offset) + sentence)
                 reading.guessed(not tied, "nothing ties it to these values")
                 return [reading]
     return []
@@ -187,7 +197,9 @@ def _equilibrium(reader: Reader, statement: Statement, sides: tuple[str, ...]) -
     printed = printed or [amount_in(sides[-1])]
     order = [one[0] for one in found if one] if labels else states
     amounts = [one for one in printed if one and one.value >= 0]
-    initial = "(0)" in "".join(sides[:-1]) or phrases.INITIAL.search(reader.text.sentence(statement.offset)[-80:])
+    initial = "(0)" in "".join(sides[:-1]) or phrases.INITIAL.search(
+        reader.text.sentence(statement.offset).rpartition("⟧")[2][-80:]
+    )
     if initial or not len(amounts) == len(printed) == len(order) or {one.value for one in amounts} <= {0, 1}:
         return []
     ill = [one.value for x, one in zip(order, amounts, strict=True) if Symbol(x) in model.infected]
@@ -257,19 +269,19 @@ def _rest(reader: Reader, values: Floats, near: dict[Symbol, float], wanted: lis
     return [np.nan] * len(wanted)
 
 
-def _choices(study: Study, values: Values, report: Report, offset: int) -> list[Choice]:
+def _choices(study: Study, values: Values, report: Report, offset: int, column: Setting | None = None) -> list[Choice]:
     """Values against the model's assumptions would make any claim vacuous."""
     if not report.needed:
         return [Choice({}, (), True)]
     needed = set(report.needed)
     bounds = [one for one in report.reader.model.region.hypotheses if mentioned(one) <= needed]
-    found = values.choices(offset, [x.name for x in needed], _span(study, report.reader))
+    found = values.choices(offset, [x.name for x in needed], _span(study, report.reader), column)
     return [c for c in found if all(Floats({x: c.values[x.name].value for x in needed}).satisfy(b) for b in bounds)]
 
 
-def _best(study: Study, values: Values, reports: list[Report], offset: int) -> Reading | None:
+def _best(study: Study, values: Values, reports: list[Report], offset: int, column: Setting | None) -> Reading | None:
     """Under the likeliest values. Only where the text leaves a choice may a number with many digits settle it."""
-    pairs = [(report, choice) for report in reports for choice in _choices(study, values, report, offset)[:6]]
+    pairs = [(report, choice) for report in reports for choice in _choices(study, values, report, offset, column)[:6]]
     if not pairs:
         return None
     first = pairs[0][1]
@@ -315,12 +327,36 @@ def _reading(report: Report, choice: Choice, offset: int, place: Place | None = 
     return reading
 
 
+def _anchor(study: Study, offset: int) -> Statement:
+    """A table's names mean what they do in the statement before it."""
+    return study.text.statements[max(0, len(study.text.statements_in(0, offset)) - 1)]
+
+
+def _results(study: Study, values: Values, offset: int, table: Table, column: Column) -> list[Reading]:
+    """Reproduction numbers and coordinates that a table gives beside the values which they come from."""
+    setting, found = setting_of(column, table, offset), list[Reading]()
+    for label, (amount, place) in column.cells.items():
+        name = name_of(label) or ""
+        if is_reproduction_name(name) or name.endswith(STAR):
+            statement = replace(
+                _anchor(study, offset),
+                sides=(label, amount.text.strip("$")),
+                relations=("=",),
+                offset=offset + 1,
+                places=(place, place),
+            )
+            found += _stated(study, values, statement, statement.sides, setting)
+    for reading in found:
+        reading.statement = None
+    return found
+
+
 def _indices(study: Study, values: Values, offset: int, table: Table, column: Column) -> list[Reading]:
     """A column of sensitivity indices. One set of values is chosen for all its rows."""
     text = study.text
     if not text.statements or phrases.SAMPLED.search(column.head + words_in(table.caption)):
         return []
-    anchor = text.statements[max(0, len(text.statements_in(0, offset)) - 1)]
+    anchor = _anchor(study, offset)
     spans = [span.tex for cell in (*table.rows[0], table.caption) for span in cell if not isinstance(span, str)]
     written = [
         name_of(x) or ""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 from sympy import Add, Expr, Mul, Rational, S, Symbol
@@ -33,17 +33,19 @@ def _needs(shape: Expr, states: frozenset[Symbol]) -> frozenset[Symbol]:
     return frozenset(found)
 
 
+def _differences(term: Expr) -> list[Expr]:
+    """Its factors that are differences of rates, whose sign only the reader of the paper knows."""
+    sums = [factor for factor in Mul.make_args(term) if factor.is_Add]
+    mixed = [one for one in sums if len({x.could_extract_minus_sign() for x in one.args}) == 2]
+    return [
+        one for one in mixed if all(map(symbols_of, one.args)) and all(x.name[0].islower() for x in symbols_of(one))
+    ]
+
+
 def is_gain(term: Expr) -> bool:
     """A factor such as 1 - p has the sign that it takes for small values, and a difference of rates is positive."""
     small = {x: S.One if x.name[0] in "NK" else Rational(1, 50 + k) for k, x in enumerate(by_name(symbols_of(term)))}
-    differences = [
-        factor
-        for factor in Mul.make_args(term)
-        if factor.is_Add
-        and len({x.could_extract_minus_sign() for x in factor.args}) == 2
-        and all(symbols_of(x) and not any(y.name[0].isupper() for y in symbols_of(x)) for x in factor.args)
-    ]
-    value = approximate(substitute(term, dict.fromkeys(differences, S.One)), small)
+    value = approximate(substitute(term, dict.fromkeys(_differences(term), S.One)), small)
     return value > 0 or (not value < 0 and not term.could_extract_minus_sign())
 
 
@@ -59,6 +61,13 @@ class Compartments:
     def __init__(self, rates: Mapping[Symbol, Expr]) -> None:
         self.rates, self.states = rates, frozenset(rates)
         self.flows = [flow for state, rate in rates.items() for flow in _flows(state, rate, self.states)]
+        met = {flow.needs for flow in self.flows if flow.gain and len(flow.needs) > 1 and not _differences(flow.term)}
+        self.flows = [
+            replace(flow, gain=False)
+            if flow.state in flow.needs and flow.needs in met and _differences(flow.term)
+            else flow
+            for flow in self.flows
+        ]
         self.gains = [flow for flow in self.flows if flow.gain]
         self.contacts = self._contacts()
         self.healthy = self._healthy()
@@ -123,10 +132,10 @@ class Compartments:
     def _strains(self) -> list[list[Symbol]]:
         gains = [flow for flow in self.gains if flow.state not in self.healthy]
         edges = {x: set() if x in self.healthy else ends for x, ends in self._edges(gains).items()}
-        starts = [f.state for f, source in self.contacts.items() if source in self.healthy]
+        reach = {x: _reach(edges, edges[x]) for x in self.rates}
+        starts = [f.state for f, source in self.contacts.items() if source in self.healthy and f.needs & reach[f.state]]
         # Where the susceptibles are written as N - E - I, no equation shows their loss.
         nonlinear = {flow.state for flow in self.flows if flow.needs and flow.shape not in self.states}
-        reach = {x: _reach(edges, edges[x]) for x in self.rates}
         for begun in (starts, [x for x in self.rates if x in nonlinear]):
             cycles = [tuple(y for y in self.rates if y in reach[x] and x in reach[y]) for x in begun]
             if any(cycles):

@@ -26,6 +26,7 @@ from verify.notation.printing import name_latex, to_plain
 from verify.notation.tree import Node
 
 MATRIX = re.compile(r"\\begin\{[pb]?matrix\}(.*?)\\end", re.DOTALL)
+INFECTED = "`epiverify: infected E, I`"
 ONE = Node("number", "1")
 
 
@@ -80,9 +81,7 @@ def _infected(sketch: Sketch) -> list[str]:
     if sketch.unknown and len(sketch.equations) > 2:
         found += [x for x in parts.rates if x.name[0] in "EI" and x not in found and x not in parts.healthy]
     if not found:
-        raise NoInfectionError(
-            "no state of this system seems infected; name those that are with `epiverify: infected E, I`"
-        )
+        raise NoInfectionError(f"no state of this system seems infected; name those that are with {INFECTED}")
     matrices = [
         match[1]
         for name in "FV"
@@ -95,6 +94,14 @@ def _infected(sketch: Sketch) -> list[str]:
     size = next((n for n in sizes if len(found) <= n <= len(found) + len(ill)), 0)
     found += ill[: max(0, size - len(found))]
     return [x.name for x in parts.rates if x in found]
+
+
+def with_guessed_infection(sketch: Sketch) -> Sketch:
+    """Where no cycle of transmission shows, the letters must tell. Jacobians and totals do not depend on the guess."""
+    later = list(sketch.equations)[1:]
+    infected = [x for x in later if x[0] in "EIeiL"] or later[:1]
+    doubt = f"no state seems infected, and {', '.join(infected)} are taken to be. Name them with {INFECTED}"
+    return replace(sketch, keys={**sketch.keys, "infected": infected}, doubts=(*sketch.doubts, doubt))
 
 
 def _with_shares(sketch: Sketch) -> tuple[Sketch, list[Statement]]:
@@ -170,6 +177,8 @@ def _set_origin(draft: DraftModel, sketch: Sketch) -> None:
     healthy = [
         x.name for x in sketch.parts.rates if x in sketch.parts.healthy and x.name not in draft.table["infected"]
     ]
+    if not healthy:
+        return
     point = {x: "0" for x in sketch.equations if x not in (*healthy, *draft.table["infected"])}
     assume, totals, doubts = list(draft.table.get("assume", ())), dict(draft.totals), []
     closed = {x for x in healthy if Symbol(x) not in sketch.parts.produced(())} if free is None else free

@@ -3,13 +3,14 @@
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
 from verify.algebra.polynomials import TooLargeError
 from verify.drafting.models import phrases
 from verify.drafting.models.comments import ModelComments
-from verify.drafting.models.completion import completed
+from verify.drafting.models.completion import completed, with_guessed_infection
 from verify.drafting.models.glossary import Glossary
 from verify.drafting.models.implied import Implied
 from verify.drafting.models.kinship import differing, is_closed, renaming, zeros_between
@@ -23,6 +24,7 @@ from verify.drafting.models.variants import renamed, variant
 from verify.drafting.text.directives import Directives, error_at
 from verify.drafting.text.statements import Statement
 from verify.drafting.text.text import Text, cited
+from verify.notation.names import Name
 from verify.notation.tree import FormulaError
 from verify.papers.files import InputError
 
@@ -150,6 +152,7 @@ class Models:
             if not any(self._restates(sketch, model, words) for model in recent) and not auxiliary:
                 self._add_model(self._amended(sketch, recent), recent)
         except (NoModelError, FormulaError, ArithmeticError, TooLargeError) as failure:
+            self._add_one_group(system, recent)
             error = (
                 failure
                 if isinstance(failure, NoModelError)
@@ -162,6 +165,18 @@ class Models:
                 if not isinstance(error, NoInfectionError):
                     end = self._end_of_section(first.offset, recent) if recent else FOR_EVER
                     self._reigns.append(Reign(first.offset, None, end, str(error)))
+
+    def _add_one_group(self, system: System, recent: list[DraftModel]) -> None:
+        """Of any number of groups, a paper often analyses one that is cut off from the others."""
+        if not system.refusal and all(Name.of(x).subscript.endswith("i") for x in system.equations):
+            with suppress(NoModelError, FormulaError, ArithmeticError, TooLargeError):
+                sketcher = Sketcher(system, self.glossary, [one.sketch for one in recent], {}, is_alone=True)
+                model = completed(
+                    sketcher.sketch(), f"model-{len(self.all) + 1}-alone", f"{_where(system)} for one group"
+                )
+                model.excuse = "it holds for one group alone"
+                self.all.append(model)
+                self._subject(system, model)
 
     def _sketch(self, system: System, recent: list[DraftModel]) -> Sketch:
         earlier = [model.sketch for model in recent]
@@ -232,6 +247,10 @@ class Models:
     def _add_model(self, sketch: Sketch, recent: list[DraftModel]) -> None:
         system, offset = sketch.system, sketch.system.first.offset
         sketch = without_bookkeeping(sketch)
+        is_guess = not sketch.parts.infected and "infected" not in sketch.keys
+        is_new = not any(sketch.equations.keys() <= set(model.states) for model in recent)
+        if is_guess and is_new and len(sketch.equations) > 2 and system.first.display:
+            sketch = with_guessed_infection(sketch)
         sure = self.directives.at(offset, "sure")
         printed, meant = (replace(sketch, doubts=()),) * 2 if sure else mended(sketch)
         name, where = f"model-{sum(model.printed for model in self.all) + 1}", _where(system)
@@ -262,7 +281,8 @@ class Models:
                     part and not fixed and len(model.model.infected) == len(earlier.model.infected)
                 )
                 break
-        self._subject(system, model, self._end_of_section(offset, recent) if passing else FOR_EVER)
+        end = self._end_of_section(offset, recent) if passing else FOR_EVER
+        self._subject(system, model, offset if is_guess and not sketch.unknown else end)
 
     def _end_of_section(self, offset: int, recent: list[DraftModel]) -> int:
         """Of the largest section round a place that began after the model before it."""

@@ -78,6 +78,12 @@ class Implied:
             )
             if numeric or not (lasting or scale or (at > self.model.offset and (at >= begins or home in sections))):
                 continue
+            later = text.statements_in(at, offset)[-LOOK_BACK:]
+            if any(
+                x.sides[1:] == ("0",) and x.relations[0] in (">", "!=") and name_of(x.sides[0]) in groups[at]
+                for x in later
+            ):
+                continue
             first = at >= begins or titled or (lasting and home in sections and not passing)
             yield -2 if first else 1, special_case(self.model, groups[at])
 

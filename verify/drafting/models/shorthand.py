@@ -9,7 +9,7 @@ from verify.drafting.models import phrases
 from verify.drafting.models.brackets import rebracketed
 from verify.drafting.models.glossary import Entry, Glossary, is_total, summands
 from verify.drafting.models.sketch import NoModelError, Sketch
-from verify.drafting.models.systems import System, beyond, indexed, names_in, vocabulary_of, without_sums
+from verify.drafting.models.systems import System, beyond, indexed, names_in, of_one_group, vocabulary_of, without_sums
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.notation.names import STAR, Name, Vocabulary, loose
 from verify.notation.parser import parse
@@ -26,11 +26,20 @@ SLASHED = re.compile(r"/\s*(N(?:_\w|_\{\w+\})?)\s*(?=[A-Za-z\\(])(?!\\cdot|\\tim
 
 
 class Sketcher:
-    """`earlier` holds the models that were the subject before, and `given` what an author's comments define."""
+    """`earlier` holds the models that were the subject before, and `given` what an author's comments define.
+
+    With `is_alone`, the system is that of one group, and nothing passes between it and the others.
+    """
 
     def __init__(
-        self, system: System, glossary: Glossary, earlier: Sequence[Sketch], given: Mapping[str, Definition]
+        self,
+        system: System,
+        glossary: Glossary,
+        earlier: Sequence[Sketch],
+        given: Mapping[str, Definition],
+        is_alone: bool = False,
     ) -> None:
+        self.is_alone = is_alone
         self.system, self.glossary, self.text, self.given = system, glossary, glossary.text, given
         self.first, self.last, self.timed = system.first, system.last, system.timed
         self.states = frozenset(system.equations)
@@ -98,6 +107,7 @@ class Sketcher:
                 return match[0]
             return self.opaque.setdefault(match[0].strip(), rf"\Sigma_{{{len(self.opaque) + 1}}}") + " "
 
+        tex = of_one_group(tex) if self.is_alone else tex
         return SLASHED.sub(r"/\1 \\cdot ", OPEN_SUM.sub(named, tex))
 
     def _equation(self, state: str) -> str:
@@ -242,7 +252,9 @@ class Sketcher:
         close = -2 * NEARBY < distance < NEARBY and "§" not in self.text.prose[self.last.offset : offset]
         # A main text may define a name for the system in its appendix.
         ahead = distance < 0 and (dynamic or (not self.foreign and entry.statement.display))
-        return close or ahead or called or (bool(phrases.WHERE.search(lead)) and not dynamic and distance > 0)
+        return (
+            close or ahead or called or (bool(phrases.WHERE.search(lead)) and not dynamic and 0 < distance < 4 * NEARBY)
+        )
 
     def _is_usable(self, tree: Node, name: str, arguments: tuple[str, ...]) -> bool:
         """Whether a formula can be a model's shorthand, and is no estimate, equilibrium value or other model's."""

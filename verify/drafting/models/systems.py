@@ -30,6 +30,7 @@ SPLIT = re.compile(r"(?:\\math[a-z]+\s*)?\{?F\}?(?:_\{?\w\}?)?\s*(?:\([^()]*\))?
 RATES = re.compile(r"\\dot(?!s)|'|d\s*(?:t|\\tau)\s*\}|/\s*d\s*(?:t|\\tau)|\\partial")
 DIFFERENTIAL = re.compile(r"\s*d\s*(?:(t)|\{?(?:\\math[a-z]+\{)?[BW]\}*(?:_(\w|\{\w+\}))?)(?=\s*(?:[-+]|$))")
 RANGE = re.compile(r"\\\{\s*(\w(?:\s*,\s*\w){1,5})\s*\\\}")
+LIMITS = re.compile(r"\\sum\s*(?:[_^]\s*(?:\w|\{(?:[^{}]|\{[^{}]*\})*\})\s*)+")
 SUBSCRIPT = re.compile(r"_(?:([A-Za-z])|\{([\w, ]{1,4})\})")
 
 
@@ -114,6 +115,12 @@ def without_sums(tex: str, values: tuple[str, ...] = ()) -> str:
     return tex
 
 
+def of_one_group(tex: str) -> str:
+    """With nothing for a sum over the other groups, and the group's own term for a sum over all."""
+    tex = LIMITS.sub(lambda match: r"\sum_{j=1}^{0}" if re.search(r"\\n(?:e|ot)|≠", match[0]) else " ", tex)
+    return re.sub(r"(?<=[_{,])j(?![A-Za-z])|(?<=i)j(?=\})", "i", without_sums(tex))
+
+
 def equations_in(statement: Statement) -> list[Equation]:
     sides = list(statement.equal)
     if len(sides) > 2 and not differentiated(sides[0]) and differentiated(sides[1]):
@@ -124,7 +131,7 @@ def equations_in(statement: Statement) -> list[Equation]:
         return _stochastic(statement)
     rates = [x for x in sides[1:] if x and not (GENERIC.fullmatch(x) or SPLIT.fullmatch(x) or differentiated(x))]
     rate = next((x for x in rates if not RATES.search(x)), rates[0] if rates else None)
-    if rate is None:
+    if rate is None or ("matrix" in rate and not _column(found.subject)):
         return []
     subjects = _column(found.subject)
     pairs = zip(subjects, _column(rate), strict=False) if subjects else [(found.subject, rate)]
@@ -170,7 +177,9 @@ def systems_of(glossary: Glossary) -> list[System]:
     found += _other_dynamics(text.statements)
     found.sort(key=lambda system: system.first.rank)
     for i, system in enumerate(found):
-        apart = (one for one in found[i + 1 : i + 20] if one.equations.keys().isdisjoint(system.equations))
+        letters = {x[0].lower() for x in system.equations}
+        others = [one for one in found[i + 1 : i + 20] if not _is_numbered([*one.equations]) and not one.refusal]
+        apart = (one for one in others if letters.isdisjoint(x[0].lower() for x in one.equations))
         system.limit = next((one.first.offset for one in apart), system.limit)
     return found
 

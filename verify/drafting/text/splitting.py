@@ -39,6 +39,7 @@ SYMBOL = re.compile(
 TIMED = re.compile(r"((?:\\[A-Za-z]+|[^\W\d_])\}?(?:\s*[_^](?:\{[^{}]*\}|\\[A-Za-z]+|[\w*])){0,2})\s*\(\s*t\s*\)")
 TIME = re.compile(r"(?<!\\sin)(?<!\\cos)(?<!\\exp)(?<!\\ln)(?:\s*\{\s*\(\s*t\s*\)\s*\}|\s*\(\s*(?:t|\{t\})\s*\))")
 NUMBERING = re.compile(r"\([A-Z]?[\d.]+[a-z]?\)|\[\d+\]|\(\*+\)|\([ivx]+\)")
+NEXT_MATRIX = re.compile(r"(\\end\{[pb]matrix\})(?=\s*(?:\\math|[A-Z])[^=+&]{0,24}=\s*\\begin)")
 MAX_SIDES = 60
 GUESSED = "its rows are joined by no sign"
 
@@ -104,7 +105,7 @@ def _merged(
 
 
 def _pieces(row: Formula) -> list[Piece]:
-    return [Piece(token, row) for token in TOKEN.findall(respelled(row.tex))]
+    return [Piece(token, row) for token in TOKEN.findall(NEXT_MATRIX.sub(r"\1 \\quad ", respelled(row.tex)))]
 
 
 def _words(piece: Piece) -> str | None:
@@ -151,12 +152,16 @@ def _joined(rows: list[list[Piece]]) -> list[list[Piece]]:
         own = "=" in ink and bool(differentiated("".join(ink[: ink.index("=")]).lstrip("-")))
         signed = ink[0] in OPERATORS and not finished and not own
         hanging = bool(last) and last[-1] in (*OPERATORS, *RELATIONS) and not (own and last[-1] in OPERATORS)
-        if last and (ink[0] in RELATIONS or hanging or signed or (opened > 0 and not own and "=" not in ink)):
+        if last and (
+            ink[0] in RELATIONS or hanging or signed or (opened > 0 and not own and ("=" not in ink or not related))
+        ):
             if last[-1] in ",." and ink[0] in RELATIONS:
                 del joined[-1][max(i for i, piece in enumerate(joined[-1]) if piece.text == last[-1]) :]
             elif last[-1] == ink[0] and hanging:
                 row.remove(next(piece for piece in row if piece.text == ink[0]))
             joined[-1] += [Piece(" ", joined[-1][-1].row), *row]
+        elif not finished and not related and last[-1] in CLOSING and ink[0] in OPENING and "," not in ink:
+            joined[-1] += [Piece(" ", row[0].row), *row]  # the next factor
         elif not finished and related and not _relates(row) and not any(map(_words, row)):
             joined[-1] += [Piece(" ", row[0].row, guess=True), *row]
         else:

@@ -6,6 +6,7 @@ from verify.claims.checking import check_paper
 from verify.errata.erratum import erratum
 from verify.errata.formats import written
 from verify.errata.ordering import Tier, ordered
+from verify.errata.regression.export import regression_tests
 from verify.errata.terminal import totals_line
 
 SEIR = {
@@ -91,3 +92,13 @@ def test_queries_on_one_reading_share_a_line_and_keep_advice_in_small_print():
         "**Is that what is meant?** The reading is uncertain: the order is unknown.\n" in text
         and "<code>doubt</code>" in text
     )
+
+
+def test_a_counterexample_without_a_closed_form_says_so_and_exports_no_false_test():
+    model = SEIR | {"parameters": [*SEIR["parameters"], "tau"]}
+    model |= {"equations": SEIR["equations"] | {"I": "sigma*exp(-mu*tau)*E - (mu + gamma)*I"}}
+    claim = {"kind": "formula", "of": "exp(-mu*tau)", "printed": "1", "scenario": "x", "given": ["exp(-tau) = 1/2"]}
+    report = check_paper(paper_of(model, [claim], scenarios={"x": dict.fromkeys(SEIR["parameters"], 1)}))
+    text = written(erratum(report, {}, ()), "markdown")
+    assert r"the model gives about $`0.5`$. The hypotheses fix $`\tau`$" in text
+    assert 'skip("its counterexample has no closed form")' in regression_tests(report)

@@ -1,5 +1,6 @@
 """Counterexamples and grounds, in words."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
@@ -47,7 +48,7 @@ def number(value: Expr, digits: int = 6, longest: int = 9, decimal: bool = True)
         return "=", str(value)
     if value.is_Rational and max(abs(value.p), value.q) < 10**longest:
         return "=", str(value)
-    if not value.is_Rational and size(value) <= 10 and "rootof" not in latex(value):
+    if not value.is_Rational and size(value) <= 10 and not re.search(r"rootof|\d{10}", latex(value)):
         return "=", latex(value)
     if value.is_Rational and not 1e-300 < abs(value) < 1e300:
         return r"\approx", _decimal(Decimal(value.p) / value.q, digits)
@@ -210,7 +211,10 @@ def counterexamples(paper: Paper, result: Result) -> list[tuple[str, Line]]:
         rest = "the paper's values" + (", with " if point.keys().isdisjoint(model.parameters) else ", and ") * bool(
             point
         )
-        return [("Counterexample", _at(model, point, result.reason, _sides(result), rest * bool(values)))]
+        said = _at(model, point, result.reason, _sides(result), rest * bool(values))
+        enclosed = joined(math(_name(x)) for x in model.parameters if x not in result.witness)
+        root = sentence("the hypotheses fix ", enclosed, ", at a value that has no closed form") * bool(enclosed)
+        return [("Counterexample", sentences(said, root))]
     return [_direction(model, result, one) for one in result.directions]
 
 

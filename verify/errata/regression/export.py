@@ -184,8 +184,10 @@ class _File(Module):
         context, claim, repair = self.reading.contexts[result.id], result.claim, result.repair
         title = flat(place(result))
         local = claim.kind == "stability" and not claim.iff and "without" not in claim.formulas[0]
-        if result.groups:
-            skip = f'pytest.skip("it fails with {result.groups} groups, and the model here has fewer")'
+        is_enclosed = result.witness is not None and not result.witness.keys() >= {*context.analysis.model.parameters}
+        if result.groups or is_enclosed:
+            fewer = f"it fails with {result.groups} groups, and the model here has fewer"
+            skip = 'pytest.skip("{}")'.format(fewer if result.groups else "its counterexample has no closed form")
             self.add(f"{result.id} counterexample", f"{title}: refuted.", lambda: [skip], drawn=False)
             return
         if result.verdict == Verdict.CONFIRMED and not result.vacuous and (local or claim.kind not in IN_WORDS):

@@ -79,6 +79,8 @@ def _generator(reader: Reader, statement: Statement, subject: Term) -> Iterator[
             true, printed = one.notes["sides"]
             one.keys["compare"] = "<="
             one.holds = bool(reader.sample.scattered().satisfy(Compare(true, "<=", printed)).all()) or None
+            if not one.holds:
+                continue  # its hypotheses may stand in the prose
             one.guessed(True, "its hypotheses may stand in the prose")
         yield one.guessed(failed, "it follows a line that fails")
         failed = failed or one.holds is False

@@ -20,6 +20,7 @@ from verify.dynamics.subcritical import below_threshold
 
 SVIR = "S=L-b*S*I-(m+v)*S+w*V; V=v*S-c*V*I-(m+w)*V; I=b*S*I+c*V*I-k*I"
 CTL = "x=s-d*x-b*x*v; y=b*x*v-a*y-p*y*z; v=k*y-u*v; z=c*y*z-h*z"
+CURE = "x=s-d*x-b*x*v+r*y; y=b*x*v-(a+r)*y; v=k*y-u*v"
 STRAINS = "S=L-b*S*I-c*S*J-m*S; I=b*S*I-k*I; J=c*S*J-h*J"
 PROPORTIONS = "s=m-m*s-b*i*s+a*i*s; e=b*i*s-(k+m)*e+a*i*e; i=k*e-(g+a+m)*i+a*i^2"
 HOLLING = "S=r*S*(1-S/K)-b*S*I/(1+a*S); I=b*S*I/(1+a*S)-m*I"
@@ -62,6 +63,8 @@ PROVED = {
         attracts(),
         "Volterra",
     ),
+    "cure": (table(CURE, "yv"), attracts("disease-free", "R_0 <= 1"), "a square"),
+    "a slow cure": (table(CURE, "yv"), attracts("endemic", "r*y_star <= d*x_star"), "a square"),
     "a total with weights": (table(CTL, "yv"), attracts("disease-free", "R_0 <= 1"), "is bounded"),
     "no immune response": (table(CTL, "yv", equilibria={"e": ["z"]}), attracts("e", "c*y_star < h"), "linear terms"),
     "exclusion": (table(STRAINS, "IJ", equilibria={"e": ["J"]}), attracts("e", "b/k > c/h"), "linear terms"),

@@ -65,7 +65,15 @@ class Instance:
         """Whether a solution stays away from a point that attracts at a fair speed, if at all."""
         slow = -0.02 < max(np.linalg.eigvals(self.flow.linearised(target)[0]).real) < 1e-6
         path = None if slow else self.orbit(self.start())
-        return path is not None and np.abs(path[-1] - target).max() > 1e-2 * max(1, *target)
+        if path is None or self._is_lost(path[-1]):
+            return False
+        return np.abs(path[-1] - target).max() > 1e-2 * max(1, *target)
+
+    def _is_lost(self, end):
+        """Whether a deep trough was rounded to 0, and the solver then came to rest at a saddle on the boundary."""
+        end = np.maximum(end, 0)
+        resting = end.min() < 1e-13 and np.abs(self.flow.rough(self.flow.rates, end)).max() < 1e-6
+        return resting and max(np.linalg.eigvals(self.flow.linearised(list(end))[0]).real) > 1e-3
 
     def near_free(self):
         """The sign of the growth of a small outbreak, along the dominant direction or against a jump."""

@@ -48,6 +48,7 @@ class Ratios:
     curves: dict[Expr, Symbol] = field(default_factory=dict)  # each curve's variable, by its formula
     drivers: dict[Symbol, Symbol] = field(default_factory=dict)  # each curve's state
     squared: set[Symbol] = field(default_factory=set)
+    cured: list[tuple[Symbol, Symbol]] = field(default_factory=list)  # each pair whose total has a square
     goals: list[Compare] = field(default_factory=list)  # what has to be proved of the gauges and curves
 
     def __post_init__(self) -> None:
@@ -71,6 +72,24 @@ class Ratios:
             self.rates[x] = terms
         for x in self.states:
             self._find_square(x)
+            self._find_cure(x, shapes)
+
+    def _find_cure(self, x: Symbol, shapes: dict[Symbol, Terms]) -> None:
+        """A cure r y -> x, where x + y only decays, is met by a multiple of (x + y - x* - y*)^2.
+
+        The cure adds at most r y* ((x - 1)(y - 1) + (x - 1)^2/x) to the derivative, or r y (x - 1) if y is absent. The
+        square takes away the product, and falls unless x and y are at the point. The rest counts as r y* (x - 1).
+        """
+        terms = self.rates[x]
+        if x in (*self.model.infected, *self.gauges, *self.squared) or self.is_absent(x):
+            return
+        for y in [y for y in self.model.infected if y in terms and (self.is_absent(y) or multiply(x, y) not in terms)]:
+            total = {s: add(shapes[x].get(s, S.Zero), shapes[y].get(s, S.Zero)) for s in (*shapes[x], *shapes[y])}
+            if {s for s, c in total.items() if not self.model.vanishes(c)} == {S.One, x, y}:
+                cure = terms.pop(y)
+                self.goals += [Compare(cure, ">"), Compare(total[x], "<"), Compare(total[y], "<")]
+                terms[x] = add(terms.get(x, S.Zero), S.Zero if self.is_absent(y) else cure)
+                self.cured.append((x, y))
 
     def _find_square(self, x: Symbol) -> None:
         """Cells that are made in proportion to the infected, and kill them, take the term (x - 1)^2/2.

@@ -7,6 +7,7 @@ Samples suggest which of them the weights must cancel. That none is then positiv
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from flint import fmpz_mat
@@ -51,7 +52,7 @@ def by_volterra(system: Model, argument: Argument) -> Level:
     space, states = argument.space, core(system)
     region, ratios = space.resting, Ratios(system, space.point.coordinates, states)
     found = samples(system, region)
-    fixed = {*ratios.gauges, *_cancel_self_limitation(ratios, found, argument)}
+    fixed = {*ratios.gauges, *chain(*ratios.cured), *_cancel_self_limitation(ratios, found, argument)}
     if not fixed >= ratios.squared:
         raise UnprovedError(NO_FORM)
     forms, folded = _forms(ratios)
@@ -238,6 +239,7 @@ def _described(ratios: Ratios, weights: list[Expr]) -> str:
     absent = ", ".join(f"${latex(x)}$" for x in ratios.states if ratios.is_absent(x))
     said = f"the Lyapunov function is a sum of Volterra terms{f', and of linear terms in {absent}' * bool(absent)}"
     said += "".join(f", with a square for ${latex(x)}$" for x in ratios.states if x in ratios.squared)
+    said += "".join(f", with a square for ${latex(x + y)}$" for x, y in ratios.cured)
     if len(weights) > 5 or sum(map(size, weights)) > 120:
         return said
     each = (

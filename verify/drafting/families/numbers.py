@@ -403,7 +403,7 @@ def _column(study: Study, values: Values, rows: list[tuple[list[Report], Place]]
             )
     readings = max(options, key=lambda one: sum(bool(reading.holds) for reading in one), default=[])
     varying = [one for one in readings if one.values]
-    borne_out = 2 * sum(bool(one.holds) for one in varying) >= len(varying) > 2
+    borne_out = 2 * sum(bool(one.holds) for one in varying) >= len(varying) > 1
     wrong = [one for one in readings if not one.holds]
     for reading in wrong:
         if reading.values and borne_out:

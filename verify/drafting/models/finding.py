@@ -105,8 +105,6 @@ class Models:
         i = bisect_right(self._reigns, offset, key=lambda one: one.start)
         following = [one.model for one in self._reigns[i : i + 2] if one.model]
         named, recent = self.named(offset), self._recent(offset)
-        if named and recent and recent[0].parent is named:
-            recent = [named, *recent]
         return list(dict.fromkeys([*filter(None, [named]), *(recent or [self._main]), *following]))
 
     @property

@@ -26,7 +26,7 @@ from verify.notation.printing import name_latex, to_plain
 from verify.notation.writing import plain
 
 LOOK_BACK = 200  # statements, for a special case
-Ranked = tuple[int, DraftModel | None]  # below 0 it is likelier than the printed model, and above 0 less likely
+Ranked = tuple[float, DraftModel | None]  # below 0 it is likelier than the printed model, and above 0 less likely
 
 
 class Implied:
@@ -89,7 +89,8 @@ class Implied:
 
     def _rescaled(self, offset: int) -> Iterator[Ranked]:
         if offset > self.start and self._unmarked:
-            yield -1 if offset > self._dropped else 2, self._unmarked
+            yield -1 if offset > self._dropped else 1.3, self._unmarked
+            yield from ((1.4, model) for _, model in self._unmarked_variants)
         if offset > self._shares[0]:
             yield -1, self._shares[1]
         elif offset > self._normalised:
@@ -100,6 +101,10 @@ class Implied:
     @cached_property
     def _dropped(self) -> int:
         return self._said(phrases.MARKS_DROPPED)
+
+    @cached_property
+    def _unmarked_variants(self) -> list[Ranked]:
+        return Implied(self._unmarked, self.text)._everywhere[:1] if self._unmarked else []
 
     @cached_property
     def _normalised(self) -> int:
@@ -150,7 +155,7 @@ class Implied:
             closed = special_case(model, dict.fromkeys(inflows, "0"))
             if closed:
                 closed.excuse = f"it holds where ${name_latex(inflows[0])} = 0$; otherwise the infection never ends"
-            found.append((1, closed))
+            found.insert(0, (1, closed))
         return [*found, (-1, self.regime)]
 
     @cached_property

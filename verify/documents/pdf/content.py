@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from playa.parser import Lexer
-from playa.pdftypes import LIT, ContentStream, literal_name, resolve1
+from playa.pdftypes import LIT, literal_name, resolve1
 from playa.utils import mult_matrix, transform_bbox
 
 from verify.documents.pdf.atoms import Page, Shape
 from verify.documents.pdf.drawing import Matrix, Point, add_path, add_shape
 from verify.documents.pdf.fonts import Face, Sign
-from verify.documents.pdf.unpacking import Exceeded
+from verify.documents.pdf.unpacking import Exceeded, is_stream
 
 MAX_GLYPHS = 50_000  # on one page
 MAX_DEPTH = 20  # of forms within forms
@@ -206,7 +206,7 @@ class Interpreter:
 
     def _place(self, operands: list[bytes]) -> None:
         form = resolve1(self._named("XObject", operands[-1]))
-        if not isinstance(form, ContentStream) or len(self.resources) > MAX_DEPTH:
+        if not is_stream(form) or len(self.resources) > MAX_DEPTH:
             return
         if form.get("Subtype") is not LIT("Form"):
             self._picture()

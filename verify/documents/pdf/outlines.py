@@ -10,7 +10,9 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 from matplotlib.path import Path
 from numpy.typing import NDArray
 from playa.font import CIDFont, Font, Type3Font
-from playa.pdftypes import ContentStream, resolve1
+from playa.pdftypes import resolve1
+
+from verify.documents.pdf.unpacking import is_stream
 
 Outline = list[NDArray[np.complex128]]  # the corners of each contour, in ems
 _EM = 1000
@@ -34,7 +36,7 @@ class Program:
         self.face: FT2Font | None = None
         self.truetype = "FontFile2" in font.descriptor
         for key in ("FontFile", "FontFile2", "FontFile3"):
-            if isinstance(stream := resolve1(font.descriptor.get(key)), ContentStream):
+            if is_stream(stream := resolve1(font.descriptor.get(key))):
                 with suppress(RuntimeError, ValueError, OSError):
                     self.face = FT2Font(io.BytesIO(_in_segments(stream.buffer)))
                     self.face.set_size(_EM, 72)
@@ -82,7 +84,7 @@ class Program:
     @staticmethod
     def _declared_ink(font: Type3Font, code: int) -> Ink | None:
         drawing = resolve1(font.charprocs.get(font.encoding.get(code, "")))
-        words = drawing.buffer[:200].split() if isinstance(drawing, ContentStream) else []
+        words = drawing.buffer[:200].split() if is_stream(drawing) else []
         if words[6:7] != [b"d1"]:
             return None
         xs = sorted(float(word) * font.matrix[0] for word in words[2:6:2])

@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import TypeGuard
 
 import playa
 from playa.exceptions import PDFException
@@ -23,6 +24,11 @@ class Exceeded(BaseException):
     """A limit is passed. No Exception, since the library catches those and goes on."""
 
 
+def is_stream(value: object) -> TypeGuard[ContentStream]:
+    """The compiled class shares its cache with Mapping, so `isinstance` would make every dict both or neither."""
+    return ContentStream in type(value).__mro__
+
+
 class Bounded(playa.Document):
     def __init__(self, data: bytes) -> None:
         self.room = MAX_UNPACKED
@@ -33,7 +39,7 @@ class Bounded(playa.Document):
 
     def __getitem__(self, objid: int) -> PDFObject:
         found = super().__getitem__(objid)
-        if isinstance(found, ContentStream) and objid not in self.unpacked:
+        if is_stream(found) and objid not in self.unpacked:
             self.unpacked.add(objid)
             self._unpack(found)
         return found
@@ -63,7 +69,7 @@ def _structural_streams(data: bytes) -> Iterator[ContentStream]:
             with suppress(PDFException, ValueError, TypeError, IndexError, StopIteration):
                 parser.seek(start)
                 stream = next(parser)[1].obj
-                if isinstance(stream, ContentStream) and stream.get("Type") in (LIT("XRef"), LIT("ObjStm")):
+                if is_stream(stream) and stream.get("Type") in (LIT("XRef"), LIT("ObjStm")):
                     yield stream
 
 

@@ -84,6 +84,9 @@ def origin(model):
             system(r"\frac{d[S]}{dt} = b - \beta[S][I] - \mu[S]", r"\frac{d[I]}{dt} = \beta[S][I] - (\mu+\gamma)[I]"),
         ),
         ("a.tex", system(r"\overset{.}{S} = b - \beta\mathrm{SI} - \upmu S", rf"\frac{{d(I(t))}}{{dt}} = {DI}")),
+        ("a.tex", rf"\[ (S', I') = ({DS}, {DI}) \]"),
+        ("a.tex", system(rf"{{\dot{{S}}}} = {DS}", r"I' = \beta S I - \mu I - 1/D I") + r"where $D = 1/\gamma$"),
+        ("a.tex", f"So $$S' = {DS}.$$ {'The ill come from contacts. ' * 20} Hence $$I' = {DI}.$$"),
         ("a.md", f"It costs $5 or $6.\n\n```math\nS' = {DS} \\\\\nI' = {DI}\n```\n"),
         ("a.md", f"$$(d/dt)* S(t) = {DS}$$\n$$(d/dt)* I(t) = {DI}$$"),
         ("a.txt", "$$S′ = b − βSI − μS$$\n$$I′ = βSI − (μ + γ)I$$\n"),
@@ -111,6 +114,7 @@ def test_layouts_give_the_same_model(found, name, text):
         (["S' = r S (1 - S/K) - a S I", "I' = a S I - m I"], "I"),
         (["S' = (1 - q) b - a S I - m S", "I' = q b + a S I - m I"], "I"),
         (["S' = b - a S I - (c + m) S", "L' = a S I - k L", "I' = k L + c S - m I"], "L I"),
+        (["x' = r x (1 - x) - a x S", "S' = a x S - b S I - d S", "I' = b S I - c I"], "I"),
         (["S' = b - f(S, I) - m S", "I' = f(S, I) - g I"], "I"),
         (["S' = b - (a - c) S I - m S", "I' = (a - c) S I - g I"], "I"),
         (["S' = b - a S I - k S M - m S + w A", "A' = k S M - (w + m) A", "I' = a S I - m I", "M' = c I - h M"], "I"),
@@ -300,6 +304,24 @@ def test_the_subject_follows_sections_and_references(found):
 )
 def test_the_text_changes_the_model_in_force(found, text, state, expected):
     assert (rate(at(found(text), "Here")[0], state) - expected).expand() == 0
+
+
+def test_a_heading_names_the_infection_that_is_there_alone(found):
+    both = system("S' = b - (a H + c T + m) S", "H' = a H S - c H T - m H", "T' = c T S - m T", "C' = c H T - m C")
+    models = found(both + r"\section{The TB-only model} Here $R_T = b c/m^2$. \section{Both} After.")
+    assert [at(models, words)[0].states for words in ("Here", "After")] == [["S", "T"], ["S", "H", "T", "C"]]
+
+
+def test_of_any_number_of_groups_one_alone_is_read(found):
+    moves = r"+ \sum_{j \ne i}^n c_{ji} S_j"
+    models = found(system(f"S_i' = b_i - a_i S_i I_i - m_i S_i {moves}", r"I_i' = \sum_j a_j S_i I_j - m_i I_i"))
+    assert (models.all[0].table["infected"], bool(models.all[0].excuse)) == (["I_i"], True)
+    assert "sum over an index" in models.overshadowed(len(models.text.prose))
+
+
+def test_a_system_without_a_cycle_of_transmission_is_read_with_a_doubt(found):
+    (model,) = found(system("s' = w i - a s", "e' = a s - k e", "i' = k e - w i")).all
+    assert (model.table["infected"], "infected E, I" in model.doubts[0]) == (["e", "i"], True)
 
 
 def test_births_balance_deaths_where_the_text_normalises(found):

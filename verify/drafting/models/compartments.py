@@ -127,7 +127,10 @@ class Compartments:
             reborn = any(flow.state == x and flow.needs == {x} for flow in self.gains)
             if (reborn or x not in ill) and not any(flow.needs <= wider for flow in self.contacts):
                 present = wider
-        return present
+        # Predators feed on contacts too. Those that are named as susceptibles, and are infected in turn, are healthy.
+        prey = {flow.state for flow in self.gains if flow.needs == {flow.state}}
+        fed = {flow.state for flow, source in self.contacts.items() if source in prey and flow.state in flow.needs}
+        return present | {x for x in fed if x.name[0] == "S" and x in self.contacts.values()}
 
     def _strains(self) -> list[list[Symbol]]:
         gains = [flow for flow in self.gains if flow.state not in self.healthy]
@@ -141,6 +144,17 @@ class Compartments:
             if any(cycles):
                 return [list(cycle) for cycle in dict.fromkeys(cycles) if cycle]
         return []
+
+    @cached_property
+    def absences(self) -> list[list[Symbol]]:
+        """For each infection that can be there alone, the states that then stay empty."""
+        seeds = [
+            flow.state
+            for flow, source in self.contacts.items()
+            if source in self.healthy and flow.state in self.infected
+        ]
+        found = (tuple(x for x in self.rates if x not in self.produced([*self.healthy, seed])) for seed in seeds)
+        return [list(absent) for absent in dict.fromkeys(found) if not set(absent).isdisjoint(self.infected)]
 
     @cached_property
     def downstream(self) -> list[Symbol]:

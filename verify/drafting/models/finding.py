@@ -283,9 +283,10 @@ class Models:
         self._subject(system, model, offset if is_guess and not sketch.unknown else end)
 
     def _end_of_section(self, offset: int, recent: list[DraftModel]) -> int:
-        """Of the largest section round a place that began after the model before it."""
+        """Of the section round a place that is headed as a special case, or else the largest since the last model."""
         sections = self.text.sections(offset)
-        own = next((one for one in sections if one.start > recent[0].offset), None)
+        later_ones = [one for one in sections if one.start > recent[0].offset]
+        own = next((one for one in later_ones if phrases.CASE.search(one.name)), next(iter(later_ones), None))
         if own is None:
             return sections[-1].end if self.text.headings else FOR_EVER
         i = bisect_left(self.text.headings, own.start, key=lambda one: one.start)

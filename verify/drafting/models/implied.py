@@ -15,8 +15,9 @@ from verify.algebra.ring import normal
 from verify.drafting.models import phrases
 from verify.drafting.models.glossary import is_total
 from verify.drafting.models.model import DraftModel
+from verify.drafting.models.systems import names_in
 from verify.drafting.models.totals import groups_of, population_of, prose_round, stated_levels
-from verify.drafting.models.variants import renamed, special_case, variant
+from verify.drafting.models.variants import renamed, special_case, sub_model, variant
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.drafting.text.text import Text
 from verify.dynamics.equilibria import disease_free
@@ -33,10 +34,11 @@ class Implied:
     def __init__(self, model: DraftModel, text: Text) -> None:
         self.model, self.sketch, self.text = model, model.sketch, text
         self.start = model.sketch.system.last.offset
+        self._alone: dict[int, DraftModel | None] = {}  # by the start of a section
         self._settings: dict[Statement, dict[str, str]] = {}
 
     def at(self, offset: int) -> list[Ranked]:
-        return [*self._special_cases(offset), *self._rescaled(offset), *self._everywhere]
+        return [*self._parts(offset), *self._special_cases(offset), *self._rescaled(offset), *self._everywhere]
 
     def _said(self, phrase: Pattern[str]) -> int:
         """Where the text first says this of the model."""
@@ -86,6 +88,30 @@ class Implied:
                 continue
             first = at >= begins or titled or (lasting and home in sections and not passing)
             yield -2 if first else 1, special_case(self.model, groups[at])
+
+    def _parts(self, offset: int) -> Iterator[Ranked]:
+        """Under a heading such as "HIV-only model", the infection whose own parameters the section uses."""
+        section = next((one for one in self.text.sections(offset)[::-1] if phrases.PART.search(one.name)), None)
+        if section and section.start > self.start and len(self.sketch.parts.absences) > 1:
+            if section.start not in self._alone:
+                sides = [
+                    side
+                    for one in self.text.statements_in(section.start, offset + 3000)[:80]
+                    if one.offset < max(section.end, offset)
+                    for side in one.sides
+                ]
+                used = {Symbol(x) for side in sides for x in names_in(side, frozenset(self.sketch.equations))}
+                found = filter(
+                    None, (sub_model(self.model, [x.name for x in absent]) for absent in self.sketch.parts.absences)
+                )
+                self._alone[section.start] = max(
+                    found,
+                    key=lambda one: len(
+                        used.intersection(one.model.parameters) & set().union(*map(symbols_of, one.model.rates))
+                    ),
+                    default=None,
+                )
+            yield -3, self._alone[section.start]
 
     def _rescaled(self, offset: int) -> Iterator[Ranked]:
         if offset > self.start and self._unmarked:

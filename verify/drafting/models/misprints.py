@@ -16,7 +16,7 @@ from verify.drafting.models.brackets import rebracketed
 from verify.drafting.models.compartments import Compartments, Flow, is_gain
 from verify.drafting.models.glossary import is_total
 from verify.drafting.models.sketch import Misprint, NoModelError, Sketch
-from verify.notation.names import Name
+from verify.notation.names import Name, loose
 from verify.notation.printing import name_latex
 from verify.notation.tree import Node
 from verify.notation.writing import latex
@@ -206,7 +206,7 @@ def _misrouted(parts: Compartments) -> Iterator[Slip]:
         elif rate.is_Symbol and rate not in _rates_of([f for f in parts.flows if f.state == source], False):
             elsewhere = any(rate in rates for x, rates in leaving.items() if x != flow.state)
             recovers = flow.state.name[0] in "RS" and leaving[source] and source in parts.infected
-            if elsewhere or recovers:
+            if elsewhere or recovers or loose(rate.name) in {loose(x.name) for x in leaving[source]}:
                 yield Slip((flow.state,), names, f"{said}, which ${latex(source)}$ does not lose")
 
 

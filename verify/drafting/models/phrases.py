@@ -60,6 +60,8 @@ NORMALISED = _any(
     r"\b(?:counted|measured|expressed|taken|written|work\w*) "
     r"(?:per (?:host|capita|head)|(?:as|in|with) (?:terms of )?(?:proportions|fractions))",
 )
+PART = _any(r"\b(?:only|alone)\b.{0,20}(?:model|system)|(?:model|system).{0,30}\b(?:only|alone)\b|sub-?\s?model")
+CASE = _any(PART.pattern, r"\bcase\b|without|absence")
 LASTING = _any(
     r"\bwe (?:\w+ )?(?:assume|suppose|set|take|put)|throughout|henceforth|from (?:now|here) on|in what follows",
     r"without loss of generality|for simplicity|in this (?:sub)?section|\b(?:special|particular) case",

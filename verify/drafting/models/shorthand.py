@@ -22,7 +22,7 @@ INDICES = ("i", "j", "k", "x", "X", "ij", "i_j", "jk")
 OPERATORS = {"": "Caputo", "C": "Caputo", "CF": "Caputo-Fabrizio", "ABC": "Atangana-Baleanu", "RL": "Riemann-Liouville"}
 OPERATORS |= {"AB": "Atangana-Baleanu", "CFC": "Caputo-Fabrizio"}
 OPEN_SUM = re.compile(r"\\sum\s*(?:[_^](?:\w|\{[^{}]*\})\s*)+[^-+()]+")
-SLASHED = re.compile(r"/\s*(N(?:_\w|_\{\w+\})?)\s*(?=[A-Za-z\\(])(?!\\cdot|\\times|\\\})")
+SLASHED = re.compile(r"/\s*((?:\\[a-z]+\b|[A-Za-z]|\d+)(?:_\w|_\{\w+\})?)\s*(?=[A-Za-z\\(])(?!\\cdot|\\times|\\\})")
 
 
 class Sketcher:
@@ -108,7 +108,14 @@ class Sketcher:
             return self.opaque.setdefault(match[0].strip(), rf"\Sigma_{{{len(self.opaque) + 1}}}") + " "
 
         tex = of_one_group(tex) if self.is_alone else tex
-        return SLASHED.sub(r"/\1 \\cdot ", OPEN_SUM.sub(named, tex))
+
+        def slashed(match: re.Match[str]) -> str:
+            following = names_in(match.string[match.end() :][:20].split(" ")[0], self.states)[:1]
+            return (
+                rf"/{match[1]} \cdot " if match[1][0] == "N" or self.states.issuperset(following or "?") else match[0]
+            )
+
+        return SLASHED.sub(slashed, OPEN_SUM.sub(named, tex))
 
     def _equation(self, state: str) -> str:
         tex = self.texts[state]

@@ -127,6 +127,12 @@ def equations_in(statement: Statement) -> list[Equation]:
         sides = sides[1:]
     if len(sides) < 2:
         return []
+    if all(each := [derivative_in(entry) for entry in _column(sides[0])]) and each:
+        parts = [
+            replace(statement, sides=pair, relations=("=",))
+            for pair in zip(_column(sides[0]), _column(sides[-1]), strict=False)
+        ]
+        return [replace(one, statement=statement) for part in parts for one in equations_in(part)]
     if (found := derivative_in(sides[0])) is None:
         return _stochastic(statement)
     rates = [x for x in sides[1:] if x and not (GENERIC.fullmatch(x) or SPLIT.fullmatch(x) or differentiated(x))]
@@ -145,6 +151,9 @@ def _cased(state: str, tex: str) -> str:
 
 
 def _column(tex: str) -> list[str]:
+    """The entries of a column, or of a list in brackets."""
+    if (listed := re.fullmatch(r"\((.+,.+)\)(?:\^\{?(?:T|\\top)\}?)?", tex)) and "matrix" not in tex:
+        return [entry.strip() for entry in listed[1].split(",")]
     match = COLUMN.fullmatch(tex)
     return [entry.strip() for entry in match[1].split("\\\\") if entry.strip()] if match else []
 
@@ -254,7 +263,8 @@ def _continues(system: System, batch: list[Equation], glossary: Glossary) -> boo
     defined = any(abs(one.statement.offset - new.offset) < ADJACENT for one in entries)
     if mentioned:
         return not (is_total(states[0]) and len(batch) == 1 and (entries or gap > 60))
-    near = gap < (30 if defined or len(batch) == 1 else ADJACENT) or (gap < ADJACENT and len(system.equations) == 1)
+    one_by_one = len({one.block for one in system.statements}) == len(system.equations)
+    near = gap < (30 if defined else APART // 2 if one_by_one and not entries else ADJACENT if batch[1:] else 60)
     return near and "§" not in between and (bool(linked - {*states}) or len(re.findall(r"[A-Za-z]+", between)) < 2)
 
 

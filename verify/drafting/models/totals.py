@@ -100,7 +100,9 @@ def with_totals(sketch: Sketch) -> tuple[Sketch, Totals]:
         elif states and name not in printed.define and printed.divides(name) and not _breeds(printed, name, states):
             if any(flow.state.name in states and not flow.needs for flow in printed.parts.gains):
                 sketch = sketch.defining({name: " + ".join(states)})
-            if not phrases.TOTAL.search(prose_round(printed)):
+            if not (
+                phrases.TOTAL.search(prose_round(printed)) or printed.glossary.candidates(name, printed.system.last)
+            ):
                 doubt = f"what is ${name_latex(name)}$? Say so with `epiverify: define {name} = {' + '.join(states)}`"
                 sketch = replace(sketch, doubts=(*sketch.doubts, doubt))
     return sketch, constant

@@ -28,6 +28,8 @@ ORDINARY = [
         r"(?:\\partial|D|d)_\{?t\}?(?!\s*\^)()(.+)",
     )
 ]
+# Before a fractional derivative, a factor may set the units right.
+UNITS = re.compile(r"^(?:\\[dt]?frac\s*\{?1\}?\s*\{\\?[a-z]+\s*\^\{1\s*-[^{}]+\}\}|\\?[a-z]+\s*\^\{[^{}]+-\s*1\})")
 FRACTIONAL = [
     re.compile(pattern)
     for pattern in (
@@ -121,7 +123,7 @@ def derivative_in(tex: str) -> Derivative | None:
         if (match := pattern.fullmatch(tex)) and (subject := _subject(match[1], match[2])):
             return Derivative(subject)
     for pattern in FRACTIONAL:
-        if (match := pattern.fullmatch(tex)) and (order := _unwrapped(match["order"])):
+        if (match := pattern.fullmatch(UNITS.sub("", tex))) and (order := _unwrapped(match["order"]).split(",")[0]):
             subject = _subject(match["subject"], match.groupdict().get("after", ""))
             if subject and (name_of(order) or re.fullmatch(r"0?\.\d+", order)):
                 return Derivative(subject, order, "".join(re.findall("[A-Z]", match["kind"])))

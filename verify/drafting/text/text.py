@@ -36,7 +36,7 @@ FULL_STOP = re.compile(
 REACH = 600  # characters of prose; no rule looks further, which keeps the time linear
 EQUALS = re.compile(r"[,)]? ?(?:is|es|é)(?: (?:then |thus )?(?:given|defined|equal|dad[oa]) (?:by|as|to|por))?:?")
 OBJECT = re.compile(r"(?<!value )\b(?:of|to|at|for|in|on|and|about|around|by|with|if|when)\s+(?:\S+\s+){0,3}$")
-SUBJECT = re.compile(r"\b(?:number|ratio|model,?|denoted by|where)\s+\(?$")
+SUBJECT = re.compile(r"\b(?:number|ratio|force of infection|rate|function|population|model,?|denoted by|where)\s+\(?$")
 
 
 class Passage(NamedTuple):

@@ -38,10 +38,12 @@ class Share(Limits):
 
 def share(spent: float, limits: Limits) -> Limits:
     """A third of what is left, so that an early hard claim starves no later one. Most take a hundredth of that."""
-    return Share(min(max((DOCUMENT - spent) / 3, LEAST_SHARE), LARGEST_SHARE), limits.megabytes)
+    least = LEAST_SHARE if spent < LATE else LAST_SHARE
+    return Share(min(max((DOCUMENT - spent) / 3, least), LARGEST_SHARE), limits.megabytes)
 
 
-DOCUMENT, LEAST_SHARE, LARGEST_SHARE = 42.0, 1.0, 10.0  # seconds
+DOCUMENT, LATE = 35.0, 42.0  # seconds
+LARGEST_SHARE, LEAST_SHARE, LAST_SHARE = 10.0, 1.0, 0.3
 DEFAULT = Limits()
 # A limit meant for single claims should not make their whole file unusable.
 WHOLE_FILE = Limits(20, 500)

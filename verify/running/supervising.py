@@ -211,7 +211,7 @@ class Worker(Generic[T]):
         with suppress(psutil.Error):
             if psutil.Process(self.pid).memory_info().rss - self.memory_at_start > 1e6 * limits.megabytes:
                 return Stopped(limits.out_of_memory)
-        return Stopped(limits.out_of_time) if self.waited > STALL * limits.seconds else None
+        return Stopped(limits.out_of_time) if self.waited > STALL * max(limits.seconds, 1) else None
 
 
 @cache

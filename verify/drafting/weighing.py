@@ -1,7 +1,8 @@
 """From the readings of each statement under each model that may be meant, to one reading, and how sure it is."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 
 from sympy import Expr, S, Symbol
 
@@ -37,6 +38,7 @@ from verify.drafting.families import (
 from verify.drafting.models.model import DraftModel
 from verify.drafting.models.variants import special_case
 from verify.drafting.text.statements import NUMBER, Statement, name_of
+from verify.dynamics.balance import unbalanced_flows
 from verify.dynamics.equilibria import disease_free
 from verify.notation.names import Name
 from verify.notation.writing import latex
@@ -70,6 +72,8 @@ PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (
     numbers.read,
 )
 TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector", "adjoint")
+# A formula of a shape that a family did not foresee costs that statement, and never the paper.
+MISHAPS = (*FAULTS, LookupError, TypeError, AttributeError, ValueError)
 NEAR = 0.5  # the likeness from which a formula is taken for a misprint, and not for something else
 
 
@@ -85,7 +89,7 @@ def weigh(study: Study) -> None:
         and one not in used
         and not (study.directives.hides(one.offset) or text.floating(one.offset))
     ]
-    for reading in control.read(study):
+    for reading in _so_far(control.read, study):
         if not study.directives.hides(reading.offset):
             study.add(reading)
     waiting = [one for one in waiting if one not in study.taken]
@@ -98,11 +102,18 @@ def weigh(study: Study) -> None:
         if statement not in study.taken:
             _take(study, statement, FAMILIES)
     for family in PASSAGES:
-        for reading in [one for one in family(study) if not (one.topic == "theorem" and one.model.excuse)]:
+        for reading in [one for one in _so_far(family, study) if not (one.topic == "theorem" and one.model.excuse)]:
             study.add(reading)
     for reading in study.readings:
         if reading.is_claim and not reading.holds:
             _assess(study, reading)
+
+
+def _so_far(family: Callable[[Study], Iterable[Reading]], study: Study) -> list[Reading]:
+    found: list[Reading] = []
+    with suppress(*MISHAPS):
+        found.extend(family(study))
+    return found
 
 
 def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) -> list[Reading]:
@@ -110,7 +121,7 @@ def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) ->
 
     def first() -> list[Reading]:
         for family in families:
-            with suppress(*FAULTS):
+            with suppress(*MISHAPS):
                 if found := family(reader, statement):
                     # A formula is not about a special case in which one of its own parameters is 0.
                     gone = {name for name, value in reader.draft.fixed.items() if value == "0"}
@@ -194,7 +205,7 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
         if reading.topic == "number"
         else {}
     )
-    yield from ({x: S.One} for x in absent if Name.of(x.name).base in ("N", "K", "n", "H", "M", "S"))
+    yield from ({x: S.One} for x in absent if _is_size(x) or reading.topic == "number")
     with suppress(*FAULTS):
         rest = disease_free(model)
         for total in {rest.of(sum(model.states)), *rest.coordinates.values()} - {S.Zero}:
@@ -222,9 +233,15 @@ def _excused(
             if case and _merit(found := _read(study.reader(case), statement, families))[0] == 1:
                 return [one.guessed(True, "it is taken to be about a special case") for one in found]
         said = " and ".join(f"${latex(x)} = {latex(value)}$" for x, value in pins.items())
-        reading.doubted(True, f"it holds where {said}").guessed(0 not in pins.values(), f"it holds where {said}")
+        reading.doubted(True, f"it holds where {said}").guessed(
+            any(v != 0 and (v != 1 or _is_size(x)) for x, v in pins.items()), f"it holds where {said}"
+        )
         reading.notes.pop("meaning", None)
     return readings
+
+
+def _is_size(x: Symbol) -> bool:
+    return Name.of(x.name).base in ("N", "K", "n", "H", "M", "S")
 
 
 def _holds_at(reader: Reader, reading: Reading, pins: Mapping[Symbol, Expr], test: Test) -> bool:
@@ -297,6 +314,7 @@ def _assess(study: Study, reading: Reading) -> None:
         reading.guessed(
             phrases.RECALLED.match(text.section(offset).name) and len(study.models.all) > 1, "it may be recalled"
         )
+        reading.doubted(phrases.NARROWING.search(text.sentence(offset)), "no special case is meant")
         reading.doubted(phrases.ALLUDING.search(text.sentence(offset)), "it is meant exactly, and of this model")
         reading.guessed(_is_conditional(study, reading), "its sentence states a condition")
     if reading.topic == "coordinate":
@@ -314,12 +332,14 @@ def _assess(study: Study, reading: Reading) -> None:
     if reading.topic == "number":
         _assess_number(study, reading)
     if not any(one.holds and _bears_out(one) for one in telling):
-        reading.doubts += model.doubts
+        reading.doubts += [*model.doubts, *(f"the model may be misprinted: {one}" for one in _imbalances(model))]
         is_misprinted = any(one.misprints for one in study.models.all if _family(one) is _family(model))
         reading.doubted(is_misprinted, "the model is misprinted, and nothing bears out how it was mended")
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
     reading.doubts += reading.names.guessed
+    reading.doubted(model.model.extras.functions, "the general functions in the model are read as meant")
+    _assess_repeats(study, reading)
     is_said = any(Name.of(x).latex() in text.spelled_out(text.lead(offset)) for x in model.fixed)
     reading.doubted(model.fixed and not model.printed and not is_said, f"it is about {model.where}")
     is_far = reading.likeness < NEAR and reading.holds is False
@@ -359,6 +379,26 @@ def _goes_on(study: Study, reading: Reading) -> bool:
     return False
 
 
+@lru_cache(maxsize=16)
+def _imbalances(model: DraftModel) -> list[str]:
+    with suppress(*FAULTS):
+        return list(unbalanced_flows(model.model, {}))[:1]
+    return []
+
+
+def _assess_repeats(study: Study, reading: Reading) -> None:
+    """One slip is one correction, however often the formula or its definition is used."""
+    earlier = [one for one in study.readings if one.offset < reading.offset and one.holds is False and one.is_claim]
+    is_repeated = any(
+        one.keys["printed"] == reading.keys["printed"]
+        and one.keys.get("of") == reading.keys.get("of")
+        and not one.guesses
+        for one in earlier
+    )
+    if is_repeated and reading.statement and not reading.statement.label:
+        reading.guessed(True, "it repeats an earlier formula").likeness = 0
+
+
 def _bears_out(reading: Reading) -> bool:
     """Whether a formula has enough of the model in it to show that the model was read rightly."""
     is_slight = reading.keys.get("of") == "F" or (reading.topic in ("point", "coordinate") and reading.point == FREE)
@@ -376,5 +416,8 @@ def _assess_number(study: Study, reading: Reading) -> None:
     name = reading.notes["name"]
     others = [one for one in numbers if one.notes["name"] != name and (one.holds or one.offset < reading.offset)]
     reading.guessed(others and name, "the model's reproduction number has another name")
+    rivals = [one for one in numbers if one.holds is False and one.likeness > reading.likeness and not one.guesses]
+    reading.doubted(rivals, "another formula is more like the reproduction number")
+    reading.doubted(reading.likeness < 0.7, "it differs in more than a slip")
     restated = [one for one in numbers if one.holds and one.statement is not reading.statement]
     reading.doubted(restated, "it is the same number as the one that is given rightly elsewhere")

@@ -219,7 +219,8 @@ class Naming:
     def entry(self, name: str, statement: Statement) -> Entry | None:
         """The definition that holds at a statement. A number is only a value, but for a weight or a coefficient."""
         text, own = self.glossary.text, self.entries(name)
-        for entry in self.glossary.candidates(name, statement):
+        # A letter that names a matrix in between is still the shorthand that it was.
+        for entry in sorted(self.glossary.candidates(name, statement), key=lambda one: "matrix" in one.bodies[0]):
             there = entry.statement
             is_near = there.rank < statement.rank or text.section(there.offset) == text.section(statement.offset)
             is_value = entry.is_number and not (name[-1].isdigit() and abs(there.rank - statement.rank) < 25)

@@ -1,9 +1,7 @@
 """Derivatives along the model, line by line: of a state, a total or a Lyapunov function, and the bounds on them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 
-import numpy as np
 from sympy import Expr, log
 
 from verify.algebra.calculus import symbols_of
@@ -92,11 +90,34 @@ def _identity(
         reading.guessed(wrong, "it follows a line that fails")
         is_state = len(reader.model.states_in(scalar(subject.value))) == 1 and not scalar(subject.value).has(log)
         reading.guessed(is_state, "it may be the equation of another system")
+        reading.guessed(not _is_function(reader, statement, subject), "the prime may mean another derivative")
+        reading.guessed(_holds_without_infection(reader, statement, subject, term), "it holds without infection")
+        whole = reader.model.derivative(sum(reader.model.states))
+        is_total = _is_total(reader, subject) and reader.equal(whole, scalar(term.value))(reader.sample)
+        reading.doubted(is_total, "it holds for the sum of all the states, of which the total leaves one out")
         reading.doubted(subject.names.unknown, "the weights in the function are left open")
         reading.guessed("lineari" in reader.text.lead(statement.offset), "it may be the equation of a linearisation")
         reading.guessed(_is_linearised(reader, subject, term), "it holds with the susceptibles at rest")
         reading.doubted(reading.names.coordinates and side > 1, "a marked state is a coordinate of the equilibrium")
     yield reading
+
+
+def _is_total(reader: Reader, subject: Term) -> bool:
+    value = scalar(subject.value)
+    return bool(value.is_Add and set(value.args) <= set(reader.model.states))
+
+
+def _is_function(reader: Reader, statement: Statement, subject: Term) -> bool:
+    """Whether it is surely differentiated by time."""
+    said = phrases.LYAPUNOV.search(reader.text.before(statement.offset, 4000)) or "t" in statement.sides[0]
+    return bool(said) or _is_total(reader, subject) or subject.value in reader.model.states
+
+
+def _holds_without_infection(reader: Reader, statement: Statement, subject: Term, term: Term) -> bool:
+    model, rest = reader.model, reader.sample.at(FREE)
+    values = reader.sample.generic.moved({x: 0 for x in model.states if rest and rest(x) == 0})
+    is_said = phrases.NARROWING.search(reader.text.before(statement.offset, 200))
+    return bool(is_said and same(values(model.derivative(scalar(subject.value))), values(scalar(term.value))))
 
 
 def _is_linearised(reader: Reader, subject: Term, term: Term) -> bool:
@@ -124,18 +145,13 @@ def _bound(
     for one in granted:
         reading.names |= one.names
     reading.keys["given"] = [one.text for one in granted]
-    is_total = (
-        all(x == 1 for x in np.round(_slopes(reader, subject), 9) if x) and subject.value not in reader.model.states
-    )
     is_plain = (
-        is_total and failing.any() and compare == "<=" and term.value != 0 and statement.relations[side - 1] != "="
+        _is_total(reader, subject)
+        and failing.any()
+        and compare == "<="
+        and term.value != 0
+        and statement.relations[side - 1] != "="
     )
     if subject.names.unknown or (term.value == 0 and failing.any() and not granted):
         return
     yield reading.doubted(True, "no hypothesis is meant").guessed(not is_plain, "its hypotheses may stand in the prose")
-
-
-def _slopes(reader: Reader, subject: Term) -> list[float]:
-    values, value = reader.sample.generic, scalar(subject.value)
-    shifted = [values(value), *(values.moved({x: values(x) + 1})(value) for x in reader.model.states)]
-    return [float((after - shifted[0]).real) for _, after in pairwise(shifted)]

@@ -141,7 +141,12 @@ def _in_order(
     reading = reader.reading("equilibrium", [term], statement, subject, lambda s: all(agreeing(s)), point, side, of=of)
     reading.topic, reading.notes["marks"] = "point", marks
     reading.likeness = float(np.mean(agreeing(reader.sample))) if point == FREE or holds else _plausible(reader, term)
-    yield _wary(reader, reading, term)
+    if said == FREE and any(
+        right and x not in absent for x, right in zip(states, agreeing(reader.sample), strict=True)
+    ):
+        reading.likeness = max(reading.likeness, 0.5)
+    if holds or not term.symbols.isdisjoint(reader.model.parameters) or not term.names.coordinates:
+        yield _wary(reader, reading, term)
 
 
 def _boundary(reader: Reader, absent: Sequence[Symbol]) -> Point | None:
@@ -205,7 +210,9 @@ def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:
             for point in dict.fromkeys(p for p in (*points, *_rivals(reader)) if p and p != OTHER and not p.stated)
             if (one := _coordinate_at(reader, statement, stem, k, point))
         ]
-        if not options or _is_definition(reader, statement, stem, k):
+        if options and _is_definition(reader, statement, stem, k):
+            readings.append(reader.remark(statement, "definition"))
+        if not options or (readings[-1:] and not readings[-1].is_claim):
             continue
         best = next((one for one in options if one.holds), options[0])
         best.notes["marks"] = {mark} - {""} if best.holds else set()
@@ -216,6 +223,8 @@ def _coordinate(reader: Reader, statement: Statement) -> list[Reading]:
             if not known and not ((cue.explicit or goes_on) and is_about):
                 continue
             best.guessed(best.point != likeliest or not is_about, f"{shown(name)} may be no coordinate of it")
+            elsewhere = (_coordinate_at(reader, statement, stem, k, point) for point in {FREE, INFECTED} - {best.point})
+            best.guessed(any(one and one.holds for one in elsewhere), "it holds at another equilibrium")
             best.doubted(not known, "the states stand for their values at the equilibrium")
             best.doubted(
                 best.point == FREE and mark not in reader.marks and not cue.explicit, "no words name the point"

@@ -179,7 +179,9 @@ def _owners(reader: Reader, run: list[Adjoint], names: list[str], printed: Expr 
         found |= {own[0]: one.name} if len(own) == 1 and own[0] not in found else {}
     left = [name for name in names if name not in found.values()]
     for name in left if all(Name.of(name).subscript.isdigit() for name in left) else ():
-        place = int(Name.of(name).subscript) - min(int(Name.of(x).subscript or 1) for x in names if x[-1].isdigit())
+        place = int(Name.of(name).subscript) - min(
+            int(index) for x in names if (index := Name.of(x).subscript).isdigit()
+        )
         if place < len(states) and states[place] not in found:
             found[states[place]] = name
     left = [name for name in names if name not in found.values()]

@@ -127,6 +127,7 @@ def _readings(reader: Reader, statement: Statement, name: str, term: Term, side:
         return [reading.doubted(True, why).guessed(not said or (_has_root(value) and len(model.infected) > 2), why)]
     reading.guessed(not about and loose(name) != loose(R_0), f"{shown(name or R_0)} may be another threshold")
     reading.guessed(model.states_in(value) and loose(name) != loose(R_0), "it depends on the state")
+    reading.guessed(statement.sides[-1] == "0", "it is a threshold of another kind, with 0 in the place of 1")
     reading.guessed(head_of(statement.sides[side]), "it may be a condition on the number")
     reading.doubted(model.states_in(value), "it holds a state, which is taken at the disease-free point")
     reading.doubted(reader is not whole and not is_part, "it is taken to be about one strain or host alone")

@@ -2,7 +2,7 @@
 
 import re
 
-from sympy import Expr, Symbol
+from sympy import Abs, Expr, Symbol
 
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.naming import is_reproduction_name, shown
@@ -48,6 +48,10 @@ def _subject(reader: Reader, statement: Statement) -> tuple[Term, int] | None:
     return (term, 1) if term and not term.names.unknown else None
 
 
+def _is_borne_out(reader: Reader, statement: Statement) -> bool:
+    return any(one.topic == "sensitivity" and one.holds for one in reader.study.before(statement.offset))
+
+
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     found = _subject(reader, statement) if statement.relations else None
     if found is None:
@@ -60,8 +64,10 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         term, relation = reader.read(statement.sides[side], statement), statement.relations[side - 1]
         if not term or not isinstance(term.value, Expr) or relation not in ("=", "<", ">") or "partial" in term.text:
             continue
-        true = scalar(subject.value)
-        keys = {"of": subject.text, "label": statement.sides[0], "compare": relation if relation != "=" else None}
+        true, of = scalar(subject.value), subject.text
+        if term.tree.bare.shape == "call" and term.tree.bare.text == "abs":  # only its size is given
+            true, of = Abs(true, evaluate=False), f"$|{of[1:-1]}|$" if of[0] == "$" else f"abs({of})"
+        keys = {"of": of, "label": statement.sides[0], "compare": relation if relation != "=" else None}
         test = reader.equal(true, term.value) if relation == "=" else None
         reading = reader.reading("formula", [term, subject], statement, words, test, side=side, **keys)
         reading.topic, reading.likeness = "sensitivity", reading.likeness or 0.7
@@ -71,5 +77,9 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         # A number that is not the index for all values belongs to the document's example.
         if reading.holds or not NUMBER.fullmatch(statement.sides[side]):
             named = Name.of(name_of(statement.sides[0]) or "").base
-            readings.append(reading.doubted(first == 1 and named, "it is the normalised index"))
+            readings.append(
+                reading.doubted(
+                    first == 1 and named and not _is_borne_out(reader, statement), "it is the normalised index"
+                )
+            )
     return readings

@@ -1,7 +1,5 @@
 """What no other family takes: the steps of a chain, each against the one before, and the signs of named quantities."""
 
-import re
-
 from sympy import Expr
 
 from verify.drafting.evidence import phrases
@@ -9,9 +7,8 @@ from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.evidence.sample import ANYWHERE
 from verify.drafting.families.wording import conditions_of
-from verify.drafting.text.statements import NUMBER, Statement, head_of
+from verify.drafting.text.statements import NUMBER, Statement, differentiated, head_of
 
-RATES = re.compile(r"'|\\dot|\{d\s*t\}")
 SIGNS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
@@ -19,12 +16,17 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     found = []
     for side, relation in enumerate(statement.relations, 1):
         left, right = statement.sides[side - 1 : side + 1]
-        is_rate = side == 1 and RATES.search(left) and "+" in left
+        is_rate = side == 1 and _is_sum_of_rates(statement)
         if relation == "=" and (is_rate or not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right))):
             found += _step(reader, statement, side)
         elif relation in SIGNS and right == "0" and side == len(statement.relations):
             found += _sign(reader, statement, side)
     return found
+
+
+def _is_sum_of_rates(statement: Statement) -> bool:
+    terms = statement.sides[0].split("+")
+    return len(terms) > 1 and bool(differentiated(terms[0].strip()))
 
 
 def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
@@ -47,9 +49,11 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
     best = next((one for one in options if one.holds), options[0])
     if best.holds:
         return [best]
-    if side == 1 and RATES.search(statement.sides[0]) and not best.names.unknown:
+    if side == 1 and _is_sum_of_rates(statement) and not best.names.unknown:
         best.subject, best.likeness = "the sum of the equations", max(0.5, best.likeness)
-        return [best.guessed(statement.sides[1] == "0" and reader.cue(statement).point, "it may hold at rest")]
+        failed = reader.recent(statement, "derivative")
+        best.guessed(failed and failed.holds is False, "it follows a line that fails")
+        return [best.guessed(statement.sides[-1] == "0" and reader.cue(statement).point, "it may hold at rest")]
     # An equation between two expressions is mostly one to be solved; a chain from a name is a calculation.
     is_calculation = side > 1 or (best.names.sources and not best.names.coordinates)
     is_said = phrases.CALCULATED.search(reader.text.sentence(statement.offset))

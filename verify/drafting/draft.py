@@ -19,6 +19,8 @@ from verify.drafting.text.statements import Statement
 from verify.drafting.text.text import Text, cited
 from verify.drafting.weighing import weigh
 from verify.drafting.writing import comment, model_tables, table
+from verify.papers.files import InputError
+from verify.papers.loading import read_paper
 from verify.papers.schema import Claim
 
 FIRST_KEYS = ("id", "where", "source", "line", "page", "box", "element", "kind", "model", "label")
@@ -35,6 +37,25 @@ def paper_file(document: Document) -> str:
     directives = Directives(text)
     study = Study(text, directives, Models(text, directives))
     weigh(study)
+    # A claim that does not load would lose the whole paper.
+    while True:
+        readings, draft = _written(study)
+        try:
+            read_paper(draft)
+            return draft
+        except InputError as error:
+            if (
+                not (place := re.match(r"claims\[(\d+)\]", error.cause))
+                or readings[int(place[1])] not in study.readings
+            ):
+                return draft
+            faulty = readings[int(place[1])]
+            study.faults |= {faulty.statement: error.cause.partition(": ")[2]} if faulty.statement else {}
+            faulty.keys = {}
+
+
+def _written(study: Study) -> tuple[list[Reading], str]:
+    document = study.text.document
     for one in (one for one in study.readings if one.statement and one.is_idle):
         study.faults[one.statement], one.keys = one.guesses[0], {}  # type: ignore[index]
     readings = sorted(
@@ -51,7 +72,7 @@ def paper_file(document: Document) -> str:
     name = Path(document.file).name
     origin = comment(f"Drafted from {name} by `epiverify extract`. Places are those of that file.")
     citation = {"title": document.title or name, "authors": document.authors, "doi": document.doi}
-    return "\n".join(
+    return readings, "\n".join(
         [
             f"{origin}\n{comment(totals)}\nformat = 1\n",
             table("[paper]", citation | {"read_from": document.format, "note": totals}),

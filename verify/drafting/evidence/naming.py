@@ -21,7 +21,7 @@ from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import disease_free
 from verify.notation.indices import written_out
 from verify.notation.names import STAR, Name, Vocabulary, loose
-from verify.notation.parser import parse, parse_name
+from verify.notation.parser import is_latex, parse, parse_name
 from verify.notation.tree import FormulaError, Node
 from verify.notation.writing import Value, plain
 from verify.papers.scope import R_0, Scope, definitions_of
@@ -67,6 +67,18 @@ class Number(NamedTuple):
     name: str
     holds: bool
     meaning: str = ""  # what it stands for, if it is misprinted
+
+
+class _Parsed(Scope):
+    """A claim's scope that takes the trees from which its names were resolved, and so parses nothing twice."""
+
+    wide: Vocabulary | None = None
+
+    def parsed(self, text: str) -> Node:
+        return parse(text, self.wide if self.wide and is_latex(text) else self.vocabulary)
+
+    def read(self, text: str) -> Value:
+        return self.value(self.parsed(text), text)
 
 
 class Naming:
@@ -152,14 +164,16 @@ class Naming:
         try:
             self._resolve(parse(text, self.vocabulary), statement, point, names, ())
             scope = self.scope_for(names)
-            tree = parse(text, scope.vocabulary)
+            tree = scope.parsed(text)
             return Term(text, tree, scope.value(tree, text), names)
         except (*FAULTS, RecursionError) as error:
             self.fault = error.message if isinstance(error, FormulaError) else str(error)
             return None
 
-    def scope_for(self, names: Names) -> Scope:
-        return Scope(self.scope, [*map(Symbol, names.variables + names.unknown)], (), definitions_of(names.define))
+    def scope_for(self, names: Names) -> "_Parsed":
+        scope = _Parsed(self.scope, [*map(Symbol, names.variables + names.unknown)], (), definitions_of(names.define))
+        scope.wide = None if names.variables or "t" in names.unknown else self.vocabulary
+        return scope
 
     def value(self, node: Node, term: Term) -> Value:
         """Of a part of a term."""
@@ -184,7 +198,7 @@ class Naming:
                 names.define[name] = meaning
                 names.meant.append(name)
                 return
-        elif loose(name) == loose(R_0) and (entry is None or "R" in self.own):
+        elif loose(name) == loose(R_0) and entry is None:
             names.define |= {name: self.radius_text()} if name != R_0 else {}
             names.guessed.append(f"{shown(name)} is the spectral radius of the next-generation matrix")
             return

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 from sympy import Add, Expr, Symbol
@@ -36,6 +36,7 @@ class Study:
         self.readings: list[Reading] = []  # in the order of the text
         self.taken: set[Statement | None] = set()  # those that have a reading
         self.faults: dict[Statement, str] = {}  # why one could not be read
+        self._in_force = cache(models.in_force)
         self._readers: dict[DraftModel, Reader] = {}
 
     def reader(self, model: DraftModel) -> "Reader":
@@ -59,7 +60,7 @@ class Study:
 
     def candidates(self, offset: int) -> list[DraftModel]:
         """The models that may be meant at a place. Among a system and its variants, what has just held goes first."""
-        found = self.models.in_force(offset)
+        found = self._in_force(offset)
         start = max(model.offset for model in found if model.offset <= offset) if found[0].offset <= offset else 0
         telling = (one.model for one in self.before(offset) if one.notes.get("switched") and one.offset > start)
         latest = next(telling, None)

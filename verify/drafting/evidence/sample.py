@@ -42,6 +42,7 @@ class Sample:
         self._values: dict[Point, Floats | None] = {}
         self._pinned: dict[tuple[tuple[Symbol, Expr], ...], Sample] = {}
         self.near: Floats | None = None  # an equilibrium from which to seek this sample's own
+        self.most_splits = MAX_SPLITS // 20 if start or pins else MAX_SPLITS
         if start:
             self.generic = start
 
@@ -169,8 +170,13 @@ class Sample:
             rows = {one.row for one in split.inflows}
             by_row = ([-f * (np.arange(len(f)) == row)[:, None]] for row in rows if len(rows) > 1)
             by_term = (chosen for k in range(len(changes)) for chosen in combinations(changes, k + 1))
-            for chosen in (*by_row, *islice(by_term, MAX_SPLITS)):
+            for chosen in (*by_row, *islice(by_term, self.most_splits)):
                 yield f + sum(chosen), v + sum(chosen)
+
+    @cached_property
+    def radii(self) -> list[float]:
+        """Under each split whose F is not negative."""
+        return [radius for f, v in self.splits() if (f.real >= -1e-12).all() and (radius := radius_of(f, v))]
 
     def radius(self, block: Sequence[int] | None = None) -> float | None:
         """Of FV^-1, or of its part in some infected states."""

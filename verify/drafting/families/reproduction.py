@@ -16,7 +16,7 @@ from verify.drafting.evidence.floats import same
 from verify.drafting.evidence.naming import is_reproduction_name, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
-from verify.drafting.evidence.sample import FREE, Sample, radius_of
+from verify.drafting.evidence.sample import FREE, Sample
 from verify.drafting.models.variants import sub_model
 from verify.drafting.text.statements import NUMBER, Statement, head_of, name_of, tree_of
 from verify.drafting.text.text import MARK
@@ -140,12 +140,8 @@ def _has_root(value: Expr) -> bool:
 
 def _is_radius(sample: Sample, value: Expr) -> bool:
     """Under any admissible split. A number without the root of a host and a vector comes from one of those."""
-    if not (there := sample.at(FREE)):
-        return False
-    printed, splits = there(value), sample.splits()
-    return any(
-        (radius := radius_of(f, v)) and same(printed, radius + 0j) and (f.real >= -1e-12).all() for f, v in splits
-    )
+    there = sample.at(FREE)
+    return there is not None and any(same(there(value), radius + 0j) for radius in sample.radii)
 
 
 def _is_coordinate(reader: Reader, statement: Statement, name: str, term: Term) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import pairwise
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from verify.algebra.calculus import partial
 from verify.claims.judging import FAULTS
@@ -36,7 +36,7 @@ def _solved(reader: Reader, statements: list[Statement], name: str, others: list
         left, right = (reader.read(tex, one, variables=[name, *others]) for tex in one.equal)
         if left and right and isinstance(left.value, Expr) and isinstance(right.value, Expr):
             gap, names = left.value - right.value, left.names | right.names
-            slope, rest = partial(gap, x), gap.xreplace({x: 0})
+            slope, rest = partial(gap, x), gap.xreplace({x: S.Zero})
             is_change = rest.free_symbols & {*reader.model.states, *map(Symbol, others)}
             if slope != 0 and x not in slope.free_symbols and is_change and not names.unknown:
                 return plain(-rest / slope), Names(guessed=names.guessed)

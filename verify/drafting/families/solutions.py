@@ -19,13 +19,14 @@ from verify.notation.names import Name
 
 AT_START = re.compile(r"(.+?)\s*\(\s*0\s*\)")
 AT_MOMENT = re.compile(r"((?:\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)\s*\(\s*(0|\+?\\infty)\s*\)")
+TIMED = re.compile(r"\(\s*0\s*\)|(?<![R}e])_\{?0|\\infty|max|peak")
 SIGNS = {"<=": r"\le", ">=": r"\ge"}
 MOMENTS = {"0": "initial", "infty": "final", "max": "peak", "peak": "peak"}
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     whole = str(statement)
-    if not reader.model.is_ordinary or not re.search(r"\(\s*0\s*\)|_\{?0|\\infty|max|peak", whole) or "\\lim" in whole:
+    if not reader.model.is_ordinary or not TIMED.search(whole) or "\\lim" in whole:
         return []
     if AT_START.fullmatch(statement.sides[0]) or reader.text.theorem(statement.offset):
         return []

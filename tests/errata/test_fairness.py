@@ -89,7 +89,7 @@ def test_queries_on_one_reading_share_a_line_and_keep_advice_in_small_print():
     assert "Section 2: if this is the disease-free point, 3 formulas are wrong." in text
     assert "Query 2. Section 2, the formula for $`E`$" in text
     assert (
-        "**Is that what is meant?** The reading is uncertain: the order is unknown.\n" in text
+        "**Is that what is meant?** The point in doubt: the order is unknown.\n" in text
         and "<code>doubt</code>" in text
     )
 

@@ -125,7 +125,7 @@ class Corrections:
         doubt, advice = for_authors(claim.doubt or "") if finding.tier == Tier.QUERY else ((), ())
         if finding.tier == Tier.QUERY:
             yield paragraph(
-                Strong("Is that what is meant?"), line(" ", sentence("the reading is uncertain: ", doubt)) * bool(doubt)
+                Strong("Is that what is meant?"), line(" ", sentence("the point in doubt: ", doubt)) * bool(doubt)
             )
         yield from self._effects(finding)
         setting = statements.setting(reading, result, bool(result.trees and not claim.statement), briefly=True)

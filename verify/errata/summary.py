@@ -154,6 +154,8 @@ def _costs(corrections: Corrections, finding: Finding) -> Iterator[Line]:
 
 
 def _denial(reading: Reading, result: Result) -> Line:
+    if result.claim.kind == "invariant" and not result.claim.statement:
+        return line("some solutions leave the region")
     one_case = result.claim.scenario or result.claim.kind == "r0"
     return line(f"it is not {'' if one_case else 'always '}true that ", statements.in_full(reading, result))
 
@@ -169,7 +171,7 @@ def _fault(corrections: Corrections, result: Result) -> Line:
     if claim.kind == "value" and result.derived:
         return line("the model gives ", math(formulas.equation(reading, result, result.derived.tree)))
     if repair and is_edited(result) and len(flat(words := quoted(repair.words))) < LONGEST_GIST:
-        return words if "marked part" not in repair.words else line("a factor is wrong")
+        return quoted(repair.words.replace("the marked part", "one term")) if "marked" in repair.words else words
     if result.verdict == Verdict.ILL_FORMED:
         return fault(result) if result.trees else line("the argument does not apply to this model")
     if (twin := corrections.twin(result)) and twin.claim.of != claim.of:

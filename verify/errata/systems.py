@@ -168,5 +168,11 @@ def _shorthand(paper: Paper, model: Model, omitted: Mapping[str, Definition]) ->
 def systems(paper: Paper) -> Iterator[Block]:
     shown: dict[str, Model] = {}
     for name, model in paper.models.items():
-        yield from system(paper, model, shown.get(paper.data.models[name].extends or ""))
+        # A draft writes each variant out, but the reader needs only what differs.
+        twins = (
+            other
+            for other in shown.values()
+            if (paper.equations[other.name], other.infected) == (paper.equations[name], model.infected)
+        )
+        yield from system(paper, model, shown.get(paper.data.models[name].extends or "") or next(twins, None))
         shown[name] = model

@@ -213,6 +213,8 @@ class Editor:
                 if self.latex
                 else f"{factor}*{own}"
             )
+            if node.shape == "product" and lost.text[:1].isupper() and node.children[-1].shape in ("name", "group"):
+                new = f"{own}{' ' if self.latex else '*'}{factor}"  # a state stands after the rates
             yield self.edit(
                 1.8 + _size(lost) + extra,
                 f"{_place(path)} lacks the factor {shown(lost)}",

@@ -68,6 +68,9 @@ def names_in_reach(context: Context) -> list[Node]:
     """The names that may stand in the formula; those of the model first."""
     model, vocabulary = context.analysis.model, context.scope.vocabulary
     starred = any("*" in text.partition("^")[2] or "star" in text or "ast" in text for text in context.claim.formulas)
+    if context.claim.at and not starred:  # an equilibrium's coordinates have stars, unless the formula shows otherwise
+        with suppress(*FAULTS):
+            starred = {x.name for x in model.states}.isdisjoint(context.tree().names)
     states = [*model.stars.values(), *model.states] if starred else [*model.states, *model.stars.values()]
     states = [] if context.claim.at == DISEASE_FREE or context.claim.kind in ("r0", "next-generation") else states
     others = sorted(vocabulary.names - vocabulary.functions - {x.name for x in model.states})

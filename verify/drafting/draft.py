@@ -31,9 +31,12 @@ RECOGNISED = "it was recognised by its value"
 IDS = {"next-generation": "matrix"}
 
 
-def paper_file(document: Document) -> str:
+def text_of(document: Document) -> Text:
     text = Text(document)
-    text = Text(document, groups) if (groups := groups_in(text.statements)) else text
+    return Text(document, groups) if (groups := groups_in(text.statements)) else text
+
+
+def drafted(text: Text) -> str:
     directives = Directives(text)
     study = Study(text, directives, Models(text, directives))
     weigh(study)
@@ -44,12 +47,9 @@ def paper_file(document: Document) -> str:
             read_paper(draft)
             return draft
         except InputError as error:
-            if (
-                not (place := re.match(r"claims\[(\d+)\]", error.cause))
-                or readings[int(place[1])] not in study.readings
-            ):
+            place = re.match(r"claims\[(\d+)\]", error.cause)
+            if not place or (faulty := readings[int(place[1]) - 1]) not in study.readings:
                 return draft
-            faulty = readings[int(place[1])]
             study.faults |= {faulty.statement: error.cause.partition(": ")[2]} if faulty.statement else {}
             faulty.keys = {}
 

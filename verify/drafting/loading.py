@@ -18,10 +18,10 @@ def draft(path: Path) -> str:
         from verify.drafting import sbml
 
         return sbml.draft(path)
-    from verify.drafting.draft import paper_file
+    from verify.drafting.draft import drafted, text_of
 
     try:
-        return paper_file(read(path))
+        return drafted(text_of(read(path)))
     except RecursionError:
         raise InputError("a formula or a macro is nested too deep to be read; simplify it", str(path)) from None
 

@@ -1,11 +1,13 @@
 """What a horizontal rule makes of the atoms round it: a fraction, a root or an overline."""
 
+from collections.abc import Iterable
+
 from verify.documents.pdf.atoms import AXIS, Atom, Page, Shape, box_of, built
 from verify.documents.pdf.characters import RELATIONS
 from verify.documents.pdf.lines import Line, lines_of
 from verify.documents.pdf.signs import Pool
 from verify.documents.pdf.suspicion import mark_line
-from verify.documents.pdf.writing import tex_of
+from verify.documents.pdf.writing import is_letter, tex_of
 
 MAX_RULES = 1500  # more are a figure's
 
@@ -19,17 +21,22 @@ def read_bars(page: Page, pool: Pool, em: float) -> None:
         return rule.width + 0.4 * em * any(_starts(sign, rule, em) for sign in roots)
 
     rules = sorted(page.rules[:MAX_RULES], key=length)
-    page.rules = []
-    for rule in rules:
-        below = _nearest(rule, pool, em, above=False)
-        if below and _is_cut_off(below, rule, rules):
-            below = None
-        if not below or not (
-            _root(rule, below, pool, page, em)
-            or _fraction(rule, below, pool, em, rules)
+    waiting, used = rules[::-1], set[Shape]()
+    while waiting:
+        rule = waiting.pop()
+        if rule in used or not (below := _nearest(rule, pool, em, above=False)):
+            continue
+        if between := _between(below, rule, [other for other in rules if other not in used]):
+            if between in waiting and between.width < rule.width + 0.5:  # an overline as long as the bar above it
+                waiting.remove(between)
+                waiting += [rule, between]
+        elif (
+            _root(rule, below, pool, em)
+            or _fraction(rule, below, pool, em, rules, used)
             or _overline(rule, below, pool)
         ):
-            page.rules.append(rule)
+            used.add(rule)
+    page.rules = [rule for rule in rules if rule not in used]
 
 
 def _nearest(rule: Shape, pool: Pool, em: float, above: bool) -> Line | None:
@@ -46,12 +53,13 @@ def _nearest(rule: Shape, pool: Pool, em: float, above: bool) -> Line | None:
     return next(line for line in lines_of(atoms, 0.78 * em) if closest in line.members())
 
 
-def _is_cut_off(line: Line, rule: Shape, rules: list[Shape]) -> bool:
-    """Whether a longer rule runs between a line and a rule."""
+def _between(line: Line, rule: Shape, rules: Iterable[Shape]) -> Shape | None:
+    """Another rule that runs between a line and a rule."""
     _, top, _, bottom = box_of(line.members())
     upper, lower = (bottom, rule.top - 0.2) if line.y < rule.level else (rule.bottom + 0.2, top)
-    return any(
-        upper < other.top < lower and other.left < rule.left + 1 and other.right > rule.right - 1 for other in rules
+    return next(
+        (one for one in rules if upper < one.top < lower and one.left < rule.left + 1 and one.right > rule.right - 1),
+        None,
     )
 
 
@@ -85,8 +93,8 @@ def _along_another(atom: Atom, rule: Shape, rules: list[Shape]) -> bool:
     )
 
 
-def _fraction(rule: Shape, below: Line, pool: Pool, em: float, rules: list[Shape]) -> bool:
-    if not (above := _nearest(rule, pool, em, above=True)) or _is_cut_off(above, rule, rules):
+def _fraction(rule: Shape, below: Line, pool: Pool, em: float, rules: list[Shape], used: set[Shape]) -> bool:
+    if not (above := _nearest(rule, pool, em, above=True)) or _between(above, rule, set(rules) - used):
         return False
     margins = [_margins(line, rule) for line in (above, below)]
     if min(left + right for left, right in margins) > 1.6 or max(_widest_gap(above), _widest_gap(below)) > 1.5:
@@ -138,7 +146,7 @@ def _overline(rule: Shape, below: Line, pool: Pool) -> bool:
     if not _is_close(below, rule) or max(map(abs, _margins(below, rule))) > 0.45 or _widest_gap(below) > 0.6:
         return False
     parts = list(below.members())
-    if len(parts) > 12:
+    if len(parts) > 12 or sum(is_letter(atom) and not atom.style.italic for atom in parts) > 2:
         return False
     if len(parts) == 1:
         parts[0].accents += "\u0304"
@@ -152,7 +160,7 @@ def _starts(sign: Atom, rule: Shape, em: float) -> bool:
     return abs(sign.top - rule.level) + abs(sign.right - rule.left) < 0.5 * em
 
 
-def _root(rule: Shape, below: Line, pool: Pool, page: Page, em: float) -> bool:
+def _root(rule: Shape, below: Line, pool: Pool, em: float) -> bool:
     near = pool.within(rule.left - 1.5 * em, rule.level, rule.left, rule.level + 4 * em)
     signs = [a for a in near if a.text == "√" and _starts(a, rule, em)]
     if not signs:

@@ -73,7 +73,9 @@ def without_furniture(pages: list[Page], runs: list[list[Run]]) -> list[list[Run
         count = len({number for number, y in heights.get(pattern, ()) if abs(y - run.y) < 2})
         if any(atom.built or atom.text == "=" for atom in run.atoms) or _CONTENT.match(pattern):
             return False
-        return count >= (2 if len(pattern) > 15 or len(pages) < 4 else max(3, len(pages) // 4))
+        return count >= (
+            2 if len(pages) < 4 else max(2, min(len(pages) // 5, 4)) if len(pattern) > 15 else max(3, len(pages) // 4)
+        )
 
     kept = []
     for page, on_page in zip(pages, runs, strict=True):
@@ -131,10 +133,14 @@ def gutter_of(runs: list[Run]) -> float | None:
         sidebar = len(before) >= 4 and len(column) >= 6 and column[0].box.width > 1.5 * (start - before[0].left)
         sidebar = sidebar and not any(run.left < start - 4 < run.right and top < run.y < bottom for run in runs)
         if len(column) >= 4 and (sum(run.letters >= 20 for run in before) >= 4 or sidebar):
-            edge = sorted(run.right for run in before)[len(before) * 4 // 5]
+            edge = max(run.right for run in runs if run.right < start - 4 and (run in before or _is_label(run)))
             hanging = [run.left for run in runs if max(edge + 5, start - 35) < run.left < start and len(run.atoms) > 2]
             return min(run.left for run in column) if len(hanging) < 2 else sorted(hanging)[len(hanging) // 5]
     return None
+
+
+def _is_label(run: Run) -> bool:
+    return bool(re.fullmatch(r"\([\d.]+[a-z]?\)", run.text))
 
 
 def columns_of(runs: list[Run], page: Page, usual: float | None) -> list[list[Run]]:
@@ -192,4 +198,7 @@ def _is_overfull(band: list[Run], gutter: float) -> bool:
 
 
 def _fills_column(run: Run, gutter: float, page: Page) -> bool:
-    return run.letters >= 20 and (abs(run.left - gutter) < 2 or gutter - 30 < run.right < gutter - 5)
+    ends = gutter - 30 < run.right < gutter - 5
+    return (
+        (ends and _is_label(run)) or (run.letters >= 12 and abs(run.left - gutter) < 2) or (run.letters >= 20 and ends)
+    )

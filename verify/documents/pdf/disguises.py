@@ -22,6 +22,8 @@ _HONEST = re.compile(
     r"(?i)^(?!adv).*(times(?!.?math)|arial|helvet|nimbus|minion|myriad|stix|calibri|cambria|libertin|palatino|palladio"
     r"|courier|gyre|charis)|^(cm|lm|sf|ec|msbm|rsfs|eu[rsf]|r?[tp]x|r?mt(mi|sy|ex)|symbol|standardsym|ttdc)"
 )
+_OF_TEX = re.compile(r"(?i)cm|lm|msbm|msam|r?[tp]x|eu[rsf]|rsfs")
+_MISPLACED = {"]": "ν", "V": "v"}
 _OFTEN_FALSE = frozenset(";:=<>@_¼½ðÞþ" + UNKNOWN)
 _FEATURELESS = frozenset("1Iil⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦⎧⎨⎩⎪⎫⎬⎭" + BAR)
 
@@ -75,31 +77,56 @@ def _by_number(font: str, claim: Claim) -> dict[int, tuple[str, bool]]:
     return {}
 
 
-def unmasked(font: str, claims: list[Claim]) -> dict[int, tuple[str, bool]]:
+def unmasked(font: str, claims: list[Claim], mathematical: bool) -> dict[int, tuple[str, bool]]:
     """For each code that is not what the font says: its likeliest character, and whether that is certain."""
     found = {c.code: (text, c.misfit(text) < AGREES) for c in claims if (text := CATALOGUED.get(c.name))}
     for claim in claims:
         if claim.code not in found and not is_known(plain(claim.text, Style())[0]):
             found |= _by_number(font, claim)
     claims = [c for c in claims if c.code not in found and (c.text < "\u0100" or c.text in (UNKNOWN, "ﬃ"))]
-    if is_well_known(font) and not any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
-        return found
+    if not is_well_known(font) or any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
+        found |= _by_layout(claims)
+    if mathematical and not _OF_TEX.match(font):
+        found |= {claim.code: other for claim in claims if claim.code not in found and (other := _odd_one(claim))}
+    return found
+
+
+def _odd_one(claim: Claim) -> tuple[str, bool] | None:
+    """A font for formulas that is otherwise honest may keep a letter of its own at the place of another sign."""
+    ink, text = claim.program.ink(claim.code), claim.text
+    if ink is None or len(text) != 1:
+        return None
+    broad = (
+        text in "()[]{}|"
+        and ink.right - ink.left > 0.7 * (ink.top - ink.bottom)
+        and ink.top < 0.55
+        and ink.bottom > -0.1
+    )
+    if not (broad or (text.isupper() and ink.top < 0.55) or (text in "!#$%&?@" and claim.misfit(text) > 0.17)):
+        return None
+    other = _MISPLACED.get(text, text)
+    return other, claim.misfit(other) < AGREES
+
+
+def _by_layout(claims: list[Claim]) -> dict[int, tuple[str, bool]]:
     single = [claim for claim in claims if len(claim.text) == 1]
-    sample = sorted(single, key=lambda claim: (claim.text not in _OFTEN_FALSE, claim.text in _FEATURELESS))
-    sample = [claim for claim in sample[: SAMPLE + sum(c.text in _OFTEN_FALSE for c in single)] if claim.figure]
+    ranked = sorted(single, key=lambda claim: (claim.text not in _OFTEN_FALSE, claim.text in _FEATURELESS))
+    sample = [claim for claim in ranked[: SAMPLE + sum(c.text in _OFTEN_FALSE for c in single)] if claim.figure]
     own = [claim.misfit(claim.text) for claim in sample]
     if not sample or (sum(own) < SUSPECT * len(own) and max(own) < AGREES):
-        return found
+        return {}
     totals = [sum(claim.misfit(claim.under(layout)) for claim in sample) for layout in DISGUISED]
-    best = min(totals)
-    if sum(own) - best < LEAD * min(len(sample), 5) or best > 0.17 * len(sample):
+    if sum(own) - min(totals) < LEAD * min(len(sample), 5) or min(totals) > 0.17 * len(sample):
         telling = [one for one, claim in zip(own, sample, strict=True) if claim.text not in _FEATURELESS]
         lies = sum(one > 0.15 for one in telling) > 0.4 * len(telling)
-        return found | {claim.code: (claim.text, False) for claim in claims if lies}
-    layout = DISGUISED[totals.index(best)]
-    rivals = [other for other, total in zip(DISGUISED, totals, strict=True) if total < best + LEAD / 2]
+        return {claim.code: (claim.text, False) for claim in claims if lies}
+    near = [layout for layout, total in zip(DISGUISED, totals, strict=True) if total < min(totals) + 0.25]
+    totals = [sum(claim.misfit(claim.under(layout)) for claim in single) for layout in near]
+    best = near[totals.index(min(totals))]
+    rivals = [layout for layout, total in zip(near, totals, strict=True) if total < min(totals) + LEAD / 2]
+    found = {}
     for claim in claims:
-        text = claim.under(layout)
+        text = claim.under(best)
         agrees = text in _FEATURELESS or len(text) > 1 or claim.misfit(text) < AGREES
         found[claim.code] = (text, agrees and all(claim.under(rival) == text for rival in rivals))
     return found

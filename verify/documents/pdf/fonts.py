@@ -97,7 +97,7 @@ class Face:
             sign.text = ""
         if not is_well_known(self.name):
             self._style_by_outlines(claims)
-        corrected = {} if self.style.alphabet and not self.style.math else unmasked(self.name, claims)
+        corrected = {} if self.style.alphabet and not self.style.math else unmasked(self.name, claims, self.style.math)
         if sum(corrected.get(c.code, (c.text,))[0] != c.text for c in claims) > len(claims) / 2:
             self.style = self.style._replace(math=True)
         for claim in claims:
@@ -111,7 +111,7 @@ class Face:
             if style.alphabet and text.islower():
                 text = sign.text = {"mathcall": "ℓ", "mathbbz": "ϝ"}.get(style.alphabet + text, text)
             sign.style = style if text.isascii() and text.isalpha() else style._replace(alphabet="")
-            sign.hangs = text in LARGE or (text in FENCES and not _is_ordinary(sign.ink))
+            sign.hangs = text in LARGE or ((text in FENCES or text == "/") and not _is_ordinary(sign.ink))
             if UNKNOWN in text:
                 sign.doubt = f"a glyph of the font {self.name} has no known character"
             elif not certain or (ink and not sign.style.alphabet and not fits(text, ink, sign.style.math)):
@@ -123,6 +123,11 @@ class Face:
         if sum(bool(sign.doubt) for sign in letters) > max(1, 0.3 * len(letters)):
             for sign in letters:
                 sign.doubt = sign.doubt or f"the font {self.name} gives wrong characters for its glyphs"
+
+    def give_up(self) -> None:
+        for sign in self.signs.values():
+            sign.text = "" if sign.text.isspace() else plain(sign.text, self.style)[0] or UNKNOWN
+            sign.ink, sign.doubt = _usual_ink(sign.text, sign.width), f"the font {self.name} is damaged"
 
     def _rescale(self, inks: dict[int, Ink | None]) -> None:
         tops = sorted(ink.top for ink in inks.values() if ink)
@@ -173,6 +178,12 @@ class Face:
         by_name = encodings.named(name)
         if self._is_type3 and not self._has_map and not by_name and code < 32:
             return encodings.LIGATURES.get(code, "")
+        if (
+            simple
+            and not (name or self._has_map or unmapped or self._is_type3)
+            and code in (127, 129, 141, 143, 144, 157)
+        ):
+            return "•"  # as the standard has it for the gaps in the Windows encoding
         if not self._has_map:
             return by_name or (bytes([code]).decode("cp1252", "ignore") if unmapped or self._is_type3 else "")
         usable = mapped.isprintable() and mapped.strip() and UNKNOWN not in mapped

@@ -10,8 +10,10 @@ from verify.documents.pdf.writing import gap_between, text_of
 
 _DOI = re.compile(r"10\.\d{4,9}/[^\s\"<>]+")
 _NAME = re.compile(r"(?:(?:[^\W\d_a-z][\w’'.-]*|van|von|de|der|den|da|del|di|la|el|al|bin|dos) ?){2,6}")
-_NO_TITLE = re.compile(r"^\d+\.? [A-Z]|[a-z]{3}\. [A-Z].*\.$|^(?:Abstract|Introduction|Contents)$")
-_NO_NAME = re.compile(r"(?i)universi|depart|institut|school|college|faculty|abstract|article|centre|center|laborator")
+_NO_TITLE = re.compile(r"^\d[\d.]* [A-Z]|^(?:Theorem|Lemma)|[a-z]{3}\. [A-Z].*\.$|^(?:Abstract|Introduction|Contents)$")
+_NO_NAME = re.compile(
+    r"(?i)universi|depart|institut|school|college|faculty|abstract|article|centre|center|laborator|hospital|\d{4}|sciences?\b"
+)
 
 
 def doi_of(page: Page, record: Mapping[str, str]) -> str:
@@ -40,7 +42,7 @@ def _title_on(first: Page, columns: list[Column], em: float, record: Mapping[str
         if (
             last
             and abs(last.size - line.size) < 0.3
-            and 0 < line.y - last.y < 2 * line.size
+            and 0 < line.y - last.y < 2.7 * line.size
             and _bold(last) == _bold(line)
         ):
             groups[-1].append(line)
@@ -65,17 +67,20 @@ def authors_of(title: list[Printed], columns: list[Column]) -> dict[Printed, lis
     lines = [line for column in columns if column.page is title[0].column.page for line in column.lines]
     names: dict[Printed, list[str]] = {}
     size = None
-    for line in lines[lines.index(title[-1]) + 1 :][:6]:
+    for line in lines[lines.index(title[-1]) + 1 :][:16]:
+        if re.match(r"(?i)abstract|keywords|summary", line.text) or (
+            not names and line.y - title[-1].y > 9 * title[0].size
+        ):
+            break
         parts = [part.strip(" .") for part in re.split(r"[,;&⋅•|∗*†‡\d]|\b(?:and|AND)\b", _with_breaks(line))]
         parts = [part for part in parts if len(part) > 2]
         if not parts:
             continue
         named = [part for part in parts if _NAME.fullmatch(part) and " " in part.replace(".", ". ")]
         if _NO_NAME.search(line.text) or 2 * len(named) <= len(parts) or (size and abs(line.size - size) > 0.3):
-            if names:
-                break
             continue
-        names[line], size = named, line.size
+        if not names or (len(named) == len(parts) and line.atoms[0].font == next(iter(names)).atoms[0].font):
+            names[line], size = named, line.size
     return names
 
 
@@ -90,7 +95,7 @@ def _with_breaks(line: Printed) -> str:
 
 
 def _bold(line: Printed) -> bool:
-    return line.atoms[0].style.bold
+    return 2 * sum(atom.style.bold for atom in line.atoms) > len(line.atoms)
 
 
 def _letters(text: str) -> str:

@@ -53,7 +53,7 @@ class Prose:
         every = [token for tokens in self.tokens.values() for token in tokens if is_letter(token.atoms[0])]
         scripted = Counter(token.atoms[0].style.math for token in every if token.atoms[-1].sub)
         self.math_italic = scripted[True] > 3 * scripted[False]  # formulas have an italic of their own
-        self.words = {token.text.lower() for token in every}
+        self.words = {token.text.lower() for tokens in self.tokens.values() for token in tokens[1:-2]}
         self.compounds = {
             f"{tokens[k - 1].text}-{tokens[k + 1].text}".lower()
             for tokens in self.tokens.values()
@@ -93,15 +93,12 @@ class Prose:
             head = tokens[-2]
             if head.text.isalpha() and len(head.text) > 1 and not head.atoms[0].style.math:
                 whole, compound = (head.text + first.text).lower(), f"{head.text}-{first.text}".lower()
-                apart = len(head.text) > 3 and len(first.text) > 3 and self._are_common(head.text, first.text)
+                apart = len(head.text) > 3 and len(first.text) > 3 and {head.text.lower(), first.text} <= self.words
                 keep = whole not in self.words and (compound in self.compounds or apart or not first.text[0].islower())
                 text = head.text + "-" * keep + first.text
                 tokens[-2:] = [Token([*head.atoms, *first.atoms], text, head.spaced, Role.WORD)]
                 line = line[1:]
         tokens += line
-
-    def _are_common(self, *words: str) -> bool:
-        return all(any(word.lower() in compound.split("-") for compound in self.compounds) for word in words)
 
     def _classify(self, tokens: list[Token]) -> None:
         words = [t.atoms[0].style for t in tokens if len(t.text) > 2 and looks_like_word(t.text)]
@@ -168,6 +165,8 @@ class Prose:
         if word:
             product = len(text) < 4 and not SMALL_WORDS.fullmatch(text) and (signed or touches)
             return Role.SYMBOL if product or (len(text) < 3 and touches) else Role.WORD
+        if not italic_prose and len(text) < 4 and text not in ("et", "al", "vs", "cf"):
+            return Role.SYMBOL
         return Role.SYMBOL if (signed or touches) and len(text) < 6 else Role.EITHER if len(text) < 4 else Role.WORD
 
 

@@ -28,7 +28,7 @@ _TEX = {
     "cmex10": encodings.TEX_EXTENSION,
     "cmr10": encodings.TEX_ROMAN,
 }
-_VARIANTS = {"≤": "⩽≦", "≥": "⩾≧", "ϕ": "φ", "φ": "ϕ", "-": "−"}
+_VARIANTS = {"≤": "⩽≦", "≥": "⩾≧", "ϕ": "φ", "φ": "ϕ", "-": "−", "ε": "ϵ", "ϵ": "ε"}
 
 
 class Figure:

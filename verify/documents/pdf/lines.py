@@ -9,6 +9,7 @@ from verify.documents.pdf.atoms import AXIS, Atom
 from verify.documents.pdf.characters import FENCES, LARGE, OPENING
 
 BLANK_BASE = "{}"  # carries the scripts that stand before a letter
+_ON_AXIS = FENCES | {"+", "−"}  # these are often set off the baseline
 _TAKES_LIMIT = re.compile(r"lim(?:sup|inf)?|max|min|sup|inf")
 
 
@@ -31,7 +32,7 @@ class Line:
                     script.end()
         self.atoms.append(atom)
         larger = atom.size > self.size and atom.text.isascii()
-        if (self.loose or larger) and atom.axis is None and atom.text not in FENCES:
+        if (self.loose or larger) and atom.axis is None and atom.text not in _ON_AXIS:
             self.y, self.size, self.loose = atom.y, atom.size, False
         line: Line | None = self
         while line and atom.right > line.right:
@@ -90,7 +91,11 @@ class Line:
             return (atom.size > 0.9 * size and abs(atom.y - self.y) < 0.02) or abs(
                 atom.y - AXIS * atom.size - self.y + AXIS * size
             ) < 0.17 * atom.size
-        if atom.text in "+−=" and abs(atom.level - self.y + AXIS * size) < 0.1 * size < 0.11 * atom.size:
+        if (
+            atom.text in "+−="
+            and size >= self.smallest
+            and abs(atom.level - self.y + AXIS * size) < 0.19 * size < 0.21 * atom.size
+        ):
             return True
         if abs(atom.y - self.y) < (0.05 if atom.size < 0.9 * size or size < self.smallest else 0.13) * size:
             return True
@@ -119,14 +124,16 @@ def lines_of(atoms: Iterable[Atom], smallest: float = 0) -> list[Line]:
     lines: list[Line] = []
     scripts: list[Line] = []
     by_baseline: dict[float, Line] = {}
-    for atom in sorted(atoms, key=attrgetter("left")):
+    atoms = sorted(atoms, key=attrgetter("left"))
+    large = [atom for atom in atoms if atom.text in LARGE]
+    for atom in atoms:
         line = by_baseline.get(atom.y)
         if line and atom.size == line.size and not line.loose and _follows(atom, line):
             line.add(atom)
             continue
         scripts = [script for script in scripts if not script.ended and atom.left - script.right < script.size]
         near = [one for one in (*lines, *scripts) if abs(one.y - atom.y) < 2 * one.size + one.atoms[-1].height]
-        line = _home(atom, near)
+        line = _home(atom, near, any(_is_limit(atom, sign) for sign in large))
         if line is None:
             lines.append(line := Line(atom, smallest=smallest))
         elif not line.atoms[1:] and line.atoms[0] is atom:
@@ -140,7 +147,17 @@ def _follows(atom: Atom, line: Line) -> bool:
     return atom.left - line.right < (0.3 if len(line.atoms) < 6 else 1) * atom.size
 
 
-def _home(atom: Atom, near: list[Line]) -> Line | None:
+def _is_limit(atom: Atom, sign: Atom) -> bool:
+    """Whether an atom starts a limit that is wider than its sum, and so lies where a script of the term before could."""
+    gap = max(atom.top - sign.bottom, sign.top - atom.bottom)
+    return (
+        0 < gap < 0.6 * sign.size
+        and -3 * sign.size < atom.left - sign.left < 0.3 * sign.size
+        and sign.height > 1.1 * sign.size
+    )
+
+
+def _home(atom: Atom, near: list[Line], is_limit: bool) -> Line | None:
     """Add an atom to the line that it continues, or to a new script."""
     same = [line for line in near if line.continues_with(atom)]
     best = min(same, key=lambda line: abs(atom.y - line.y) + 0.05 * abs(atom.left - line.right), default=None)
@@ -151,6 +168,7 @@ def _home(atom: Atom, near: list[Line]) -> Line | None:
             for k, line in enumerate(near)
             if line not in same and (smaller or not (best and _is_within(line, best)))
             if (misfit := line.misfit_as_script(atom)) is not None
+            if not (is_limit and line.atoms[-1].axis is not None)
         ]
         if bases:
             line = near[min(bases)[1]]

@@ -22,7 +22,10 @@ def pages_of(document: playa.Document, sources: Iterable[playa.Page]) -> list[Pa
     reader = _Reader(document)
     stamped = [reader.read(number, source) for number, source in enumerate(sources, 1)]
     for face in reader.faces.values():
-        face.settle()
+        try:
+            face.settle()
+        except Exception:  # a damaged font program must not lose the paper
+            face.give_up()
     for page, stamps in stamped:
         page.atoms = _atoms(stamps, page)
         join_rules(page)
@@ -61,11 +64,13 @@ class _Reader:
 
 
 def _atoms(stamps: list[Stamp], page: Page) -> list[Atom]:
-    atoms = []
+    atoms: list[Atom] = []
+    blank = False
     seen: dict[tuple[str, int, int], tuple[float, float]] = {}
     number, width, height = page.number, page.width, page.height
     for order, (sign, x, y, wide, high, slanted) in enumerate(stamps):
         text, wide, high = sign.text, wide * sign.em, high * sign.em
+        blank, after_blank = not text, blank
         if not text or high < 1 or not (0 <= x <= width and 0 <= y <= height):
             continue
         key = (text, int(x) >> 3, int(y) >> 3)
@@ -84,5 +89,7 @@ def _atoms(stamps: list[Stamp], page: Page) -> list[Atom]:
         if sign.hangs or (high > 1.15 * wide and text in FENCES):
             atom.size = min(wide, high)
             atom.centre()
+        if after_blank and atoms and atoms[-1].y == y and 0.05 < (x - atoms[-1].right) / high < 0.14:
+            atoms[-1].right = x - 0.14 * high  # a space that is set too tight to be seen as one
         atoms.append(atom)
     return atoms

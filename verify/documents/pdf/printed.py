@@ -73,6 +73,10 @@ def body_size(pages: list[Page]) -> float:
 def printed_columns(pages: list[Page], em: float) -> list[Column]:
     runs = []
     for page in pages:
+        for atom in page.atoms:
+            if atom.axis is not None and atom.size > 1.15 * em:  # a sign that is enlarged as a whole
+                atom.size = em
+                atom.centre()
         pool = join_signs(page)
         read_strokes(page, pool, em)
         read_bars(page, pool, em)
@@ -88,7 +92,7 @@ def printed_columns(pages: list[Page], em: float) -> list[Column]:
     columns = []
     for k, (page, on_page) in enumerate(zip(pages, runs, strict=True)):
         alike = [round(gutter) for gutter in gutters[k % 2 :: 2] if gutter]
-        usual = Counter(alike).most_common(1)[0][0] if len(alike) > 0.4 * len(gutters[k % 2 :: 2]) else None
+        usual = Counter(alike).most_common(1)[0][0] if len(alike) > 0.3 * len(gutters[k % 2 :: 2]) else None
         prose = [run for side in runs[k % 2 :: 2] for run in side if run.letters > 25]
         columns += [_column(part, page, prose, em) for part in columns_of(on_page, page, usual) if part]
     return columns + tables

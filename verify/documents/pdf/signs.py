@@ -49,6 +49,8 @@ def join_signs(page: Page) -> Pool:
             _put_accent(atom, pool)
         elif atom.text in (NEGATION, "/"):
             _strike(atom, pool)
+        elif atom.text in "∼Δ△":
+            _crown(atom, pool)
         elif atom.text in ".⋅" and atom not in pool.gone:
             _join_dots(atom, pool)
         elif atom.text in ("→", "⇒", "−"):
@@ -65,7 +67,7 @@ def _join_pieces(pool: Pool) -> None:
             last = stack[-1]
             touches = piece.top < last.bottom + 0.08 * piece.size and abs(piece.left - last.left) < 0.15 * piece.size
             if piece.text in "()[]{}" or last.text in "()[]{}":  # some fonts map each piece to the whole
-                touches = touches and -0.12 < (piece.top - last.bottom) / piece.size < 0 and piece.left == last.left
+                touches = touches and piece.top < last.bottom and abs(piece.left - last.left) < 0.03 * piece.size
             if touches and last.text not in _LOWEST and piece.text not in "⎛⎞⎡⎤⎧⎫⌠":
                 stack.append(piece)
                 break
@@ -85,7 +87,7 @@ def _join_pieces(pool: Pool) -> None:
 
 
 def _may_be_piece(atom: Atom) -> bool:
-    return atom.text in "()[]{}" and atom.style.math and not 0.8 < atom.height / atom.size < 1.1
+    return atom.text in "()[]{}" and atom.style.math and atom.height < 1.85 * atom.size
 
 
 def _join_dots(first: Atom, pool: Pool) -> None:
@@ -139,9 +141,17 @@ def _strike(stroke: Atom, pool: Pool) -> None:
         stroke.text = "/"
 
 
+def _crown(upper: Atom, pool: Pool) -> None:
+    for other in pool.within(upper.left, upper.bottom, upper.right, upper.bottom + 0.4 * upper.size):
+        if other.text == "=":
+            other.text = "≅" if upper.text == "∼" else "≜"
+            pool.swap([upper])
+
+
 def _lengthen(head: Atom, pool: Pool) -> None:
     size = head.size
     for other in pool.within(head.left - size, head.level - 0.1 * size, head.middle, head.level + 0.1 * size):
-        if (other.text, head.text) in _LONG and other.right > head.left + 0.03 * size and head not in pool.gone:
-            head.text, head.left = _LONG[other.text, head.text], min(other.left, head.left)
+        long = head.text if other.text == UNKNOWN and head.text != "−" else _LONG.get((other.text, head.text))
+        if long and other.right > head.left + 0.03 * size and head not in pool.gone:
+            head.text, head.left = long, min(other.left, head.left)
             pool.swap([other])

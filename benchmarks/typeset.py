@@ -37,10 +37,9 @@ def main() -> int:
                 if columns == 1 and not pages:
                     seconds, document = timed(pdf.read, path)
                     pages = max(place_of(block).page or 0 for block in document.blocks)
-            shares = f"{one.inline_same} of {one.inline} | {one.labels_same} of {one.labels}"
-            print(
-                f"| {family} | {columns} | {one.same} of {one.displays} | {len(one.marked)} | {len(one.silent)} | {shares} |"
-            )
+            shares = f"{len(one.marked)} | {len(one.silent)} | "
+            shares += f"{one.inline_same} of {one.inline} | {one.labels_same} of {one.labels}"
+            print(f"| {family} | {columns} | {one.same} of {one.displays} | {shares} |")
             for difference in [*one.silent, *one.marked, one.missed] if options.verbose else ():
                 print("   ", difference)
     same, displays = sum(one.same for one in results), sum(one.displays for one in results)

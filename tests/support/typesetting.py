@@ -64,7 +64,9 @@ def typeset(source, folder):
 def canonical(tex):
     """One spelling for what prints alike: braces, spacing, synonyms, the order of scripts, upright or bold letters."""
     tokens = [SAME.get(token, token) for token in re.findall(r"\\[A-Za-z]+|\\.|\S", tex.replace("...", r"\ldots "))]
-    return " ".join(_group([token for token in reversed(tokens) if not UNSEEN.match(token)])).replace(r"\cdots", r"\ldots")
+    return " ".join(_group([token for token in reversed(tokens) if not UNSEEN.match(token)])).replace(
+        r"\cdots", r"\ldots"
+    )
 
 
 def _group(stack):
@@ -147,7 +149,7 @@ def compare(pdf):
     result.same = len(wanted) - len(spoilt)
     result.inline, result.missed = wanted_inline.total(), list((wanted_inline - found_inline).elements())
     result.inline_same = result.inline - len(result.missed)
-    numbers = [Counter(x for d in side for x in (d.label, *(r.label for r in d.rows)) if x) for side in (wanted, found)]
+    numbers = [Counter(x for d in side for x in {d.label, *(r.label for r in d.rows)} if x) for side in (wanted, found)]
     result.labels, result.labels_same = numbers[0].total(), (numbers[0] & numbers[1]).total()
     return result
 

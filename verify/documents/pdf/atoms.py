@@ -1,5 +1,6 @@
 """What stands on a page: glyphs, what is built of them, rules and drawings. Points, with y downwards."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -120,6 +121,31 @@ class Page:
     fault: str = ""  # why it was not read, or not wholly
     hidden: int = 0  # invisible glyphs, such as those that OCR lays over a scan
     turned: int = 0  # glyphs that do not run from left to right
+
+
+class Pool:
+    """The atoms of a page, to be found by their height on it."""
+
+    def __init__(self, atoms: Iterable[Atom]) -> None:
+        self.atoms = sorted(atoms, key=lambda atom: atom.top + atom.bottom)
+        self.levels = [(atom.top + atom.bottom) / 2 for atom in self.atoms]
+        self.gone: set[Atom] = set()
+
+    def within(self, left: float, top: float, right: float, bottom: float) -> list[Atom]:
+        """Those whose middle is in a box."""
+        band = self.atoms[bisect_left(self.levels, top) : bisect_right(self.levels, bottom)]
+        left, right = 2 * left, 2 * right
+        return [atom for atom in band if left <= atom.left + atom.right <= right and atom not in self.gone]
+
+    def swap(self, old: Iterable[Atom], new: Atom | None = None) -> None:
+        self.gone.update(old)
+        if new:
+            position = bisect_left(self.levels, new.level)
+            self.atoms.insert(position, new)
+            self.levels.insert(position, new.level)
+
+    def rest(self) -> list[Atom]:
+        return [atom for atom in self.atoms if atom not in self.gone]
 
 
 def with_scripts(atoms: Iterable[Atom]) -> Iterator[Atom]:

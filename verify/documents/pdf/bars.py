@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable
 
-from verify.documents.pdf.atoms import AXIS, Atom, Page, Shape, box_of, built
+from verify.documents.pdf.atoms import AXIS, Atom, Page, Pool, Shape, box_of, built
 from verify.documents.pdf.characters import RELATIONS
 from verify.documents.pdf.lines import Line, lines_of
-from verify.documents.pdf.signs import Pool
 from verify.documents.pdf.suspicion import mark_line
 from verify.documents.pdf.writing import is_letter, tex_of
 

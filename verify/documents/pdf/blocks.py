@@ -17,6 +17,7 @@ HEAD = re.compile(
     r"(?i:(?P<kind>theorem|lemma|proposition|corollary|definition|remark|example|assumption|conjecture|hypothesis)"
     r" ?(?P<number>(?-i:[A-Z]\.?)?\d+(?:\.\d+)*|(?-i:[IVX]+\b|[A-Z]\b))?|(?P<proof>proof))(?![a-z])"
 )
+_ABBREVIATED = re.compile(r"\b(?:al|[Ee]qn?s?|Figs?|Refs?|i\.e|e\.g|cf|vs)\.$")
 _NUMBERED = re.compile(r"(?P<number>(?:\d{1,2}|[A-Z](?=\.)|[IVX]+(?=\.))(?:\.\d{1,2}){0,3})\.?\s+(?:\| )?(?=[A-Z])")
 
 
@@ -84,7 +85,7 @@ class Typography:
         if ITEM.match(line.text) and not label:
             return False
         if not words:
-            return True
+            return not after_prose or len(tokens) > 2 or tokens[0].atoms[0].built or tokens[-1].scripted
         related = any(token.text in RELATIONS for token in tokens)
         opens = tokens[0].role is Role.WORD
         if line.indent > 3.2 and not flows and related:
@@ -111,8 +112,12 @@ class Typography:
         before = passage.lines[-1]
         if self.has_white_above(line, before) or abs(line.size - before.size) > 0.12 * self.em:
             return self.words(line) > 0 and (self.has_white_above(line, before) or self.words(before) > 2)
-        ended = before.text.endswith((".", ":", "?", "!", *SQUARES)) and not before.text.endswith(" al.")
-        if before.atoms[-1].text in RELATIONS or before.atoms[-1].text in OPERATIONS:
+        ended = before.text.endswith((".", ":", "?", "!", *SQUARES))
+        if (
+            before.atoms[-1].text in RELATIONS
+            or before.atoms[-1].text in OPERATIONS
+            or _ABBREVIATED.search(before.text)
+        ):
             return False
         if ITEM.match(line.text) and (
             line.text[0] == "•" or not self.is_full(before) or before.text.endswith((".", ":", ";"))

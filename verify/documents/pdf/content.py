@@ -65,6 +65,7 @@ class Interpreter:
         self.state = _State(matrix, Shape(0, 0, page.width, page.height))
         self.saved: list[_State] = []
         self.resources: list[Resources] = []
+        self.forms: list[int] = []  # that are running
         self.line, self.advance = IDENTITY, 0.0
         self.strokes: list[list[Point]] = []
         self.clips = False
@@ -162,6 +163,7 @@ class Interpreter:
         x, y = x + c * state.rise, y + d * state.rise
         unit, advance = state.size * state.stretch, self.advance
         wide, high, slanted = a * unit, abs(d * state.size), abs(c) > 0.1 * abs(d)
+        face.is_mirrored = d * state.size > 0
         spacing, word_spacing = state.spacing * state.stretch, state.word_spacing * state.stretch * face.has_spaces
         for piece in operands:
             if piece[0] not in b"(<":
@@ -186,7 +188,7 @@ class Interpreter:
 
     def _extend(self, operands: list[bytes]) -> None:
         if self.strokes:
-            self.strokes[-1].append((float(operands[-2]), float(operands[-1])))
+            self.strokes[-1] += zip(map(float, operands[::2]), map(float, operands[1::2]), strict=False)
 
     def _clip(self, _: list[bytes]) -> None:
         self.clips = True
@@ -206,7 +208,7 @@ class Interpreter:
 
     def _place(self, operands: list[bytes]) -> None:
         form = resolve1(self._named("XObject", operands[-1]))
-        if not is_stream(form) or len(self.resources) > MAX_DEPTH:
+        if not is_stream(form) or id(form) in self.forms or len(self.forms) > MAX_DEPTH:
             return
         if form.get("Subtype") is not LIT("Form"):
             self._picture()
@@ -226,7 +228,9 @@ class Interpreter:
             return
         resources = resolve1(form.get("Resources"))
         self.state = replace(outer, matrix=matrix, clip=box)
+        self.forms.append(id(form))
         self.run(form.buffer, resources if isinstance(resources, dict) else {})
+        self.forms.pop()
         self.state, self.saved = outer, self.saved[:depth]
 
 

@@ -14,6 +14,9 @@ _CAPTION = re.compile(
 )
 
 
+_OWN_DOI = re.compile(r"\S*doi\S+\.[gt]\d{3}")  # under a figure or a table
+
+
 def stream_of(columns: list[Column], typography: Typography) -> list[Printed | Block]:
     """The lines of the running text, with each float as a block in its place."""
     ruled = [column for column in columns if column.is_table]
@@ -73,6 +76,7 @@ def _stream(column: Column, ruled: list[Column], typography: Typography) -> list
         for one in caption[1:] + body:
             stream.pop(one, None)
         stream[line] = block
+    stream = {line: item for line, item in stream.items() if not _OWN_DOI.fullmatch(line.text)}
     notes = _footnotes([line for line in lines if stream.get(line) is line], typography)
     for line in notes[1:]:
         del stream[line]

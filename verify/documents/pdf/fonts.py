@@ -67,6 +67,7 @@ class Face:
         self.name = re.sub(r"^[A-Z]{6}\+", "", font.basefont)
         self.signs: dict[int, Sign] = {}
         self._strings: dict[bytes, list[Sign]] = {}
+        self.is_mirrored = False  # by the page, which a font that draws its glyphs itself may undo
         self.has_spaces = not isinstance(font, CIDFont)  # whether the spacing of words applies
         self.style = Style(
             italic=bool(_ITALIC.search(self.name)) or abs(font.italic_angle) > 5,
@@ -87,7 +88,7 @@ class Face:
 
     def settle(self) -> None:
         """Decide on all the glyphs that the document uses, since one that lies casts doubt on the others."""
-        program = Program(self.font)
+        program = Program(self.font, self.is_mirrored)
         inks = {code: program.ink(code) for code in self.signs}
         if self._is_type3:
             self._rescale(inks)

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
 
-from verify.documents.pdf.atoms import Page
+from verify.documents.pdf.atoms import Atom, Page
 from verify.documents.pdf.lines import lines_of
 from verify.documents.pdf.printed import Column, Printed
 from verify.documents.pdf.writing import gap_between, text_of
@@ -58,6 +60,15 @@ def _title_on(first: Page, columns: list[Column], em: float, record: Mapping[str
         return group[0].size * (1 if words > 4 else 0.72) - group[0].y / first.height
 
     return max(recorded or groups, key=prominence, default=[])
+
+
+def without_badge(line: Printed) -> list[Atom]:
+    """A word such as OPEN may stand beside a title, and the mark of a note after it."""
+    gaps = [k for k, pair in enumerate(pairwise(line.atoms), 1) if gap_between(*pair) > 0.9 and k < 12]
+    atoms = list(line.atoms[max(gaps, default=0) :])
+    if text_of(atoms[-1].sup) in ("∗", "*", "†", "☆", "⋆"):
+        atoms[-1] = replace(atoms[-1], sup=())
+    return atoms
 
 
 def authors_of(title: list[Printed], columns: list[Column]) -> dict[Printed, list[str]]:

@@ -54,6 +54,7 @@ class Prose:
         scripted = Counter(token.atoms[0].style.math for token in every if token.atoms[-1].sub)
         self.math_italic = scripted[True] > 3 * scripted[False]  # formulas have an italic of their own
         self.words = {token.text.lower() for tokens in self.tokens.values() for token in tokens[1:-2]}
+        self.cites_raised = sum(len(t.text) > 3 and text_of(t.atoms[-1].sup).isdigit() for t in every if t.scripted) > 7
         self.compounds = {
             f"{tokens[k - 1].text}-{tokens[k + 1].text}".lower()
             for tokens in self.tokens.values()
@@ -79,12 +80,25 @@ class Prose:
         done = 0
         for start, stop in _formulas(tokens):
             prose += map(_as_prose, tokens[done:start])
-            spans += ["".join(prose) + " " * tokens[start].spaced, _formula(tokens[start:stop])]
-            prose, done = [], stop
-        spans.append("".join(map(_as_prose, tokens[done:])))
+            before, after = tokens[start - 1] if start else None, tokens[stop] if stop < len(tokens) else None
+            spaced = tokens[start].spaced or (before is not None and before.text.isalpha())
+            spans += ["".join(prose) + " " * spaced, _formula(tokens[start:stop], self._doubt(tokens, start, stop))]
+            glued = after is not None and not after.spaced and looks_like_word(after.text)
+            prose, done = [" "] * glued, stop
+        spans.append("".join([*prose, *map(_as_prose, tokens[done:])]))
         if isinstance(spans[0], str):
             spans[0] = spans[0].lstrip()
         return tuple(span for span in spans if span)
+
+    def _doubt(self, tokens: list[Token], start: int, stop: int) -> str:
+        first, last = tokens[start], tokens[stop - 1]
+        before = tokens[start - 1].text if start and not first.spaced else ""
+        if before.isalpha() and not SMALL_WORDS.fullmatch(before):
+            return "it may be only a part of a longer formula"
+        raised = text_of(last.atoms[-1].sup)
+        if self.cites_raised and re.fullmatch(r"\d\d+|\d+[,–][\d,–]+|[4-9]", raised) and last.text not in ("10", "R"):
+            return "a raised number at its end may be a citation"
+        return ""
 
     def _append(self, tokens: list[Token], line: list[Token]) -> None:
         """Join a word that the line break has split."""
@@ -158,14 +172,20 @@ class Prose:
         if len(text) == 1:
             dotted = bool(after and after.text == "." and text in "ieg" and (k + 2 < len(tokens) or not token.spaced))
             abbreviation = dotted and (not token.spaced or not tokens[min(k + 2, len(tokens) - 1)].spaced)
-            if abbreviation or (before and before.text in "’'" and not token.spaced and text in "st"):
+            following = tokens[k + 2] if k + 2 < len(tokens) else token
+            named = after and after.text in ".-" and following.atoms[0].style == style and len(following.text) > 3
+            if (
+                abbreviation
+                or (named and following.text.islower() and not italic_prose)
+                or (before and before.text in "’'" and not token.spaced and text in "st")
+            ):
                 return Role.WORD
             item = before and after and before.text + after.text == "()" and before.spaced and text in "iabcdv"
             return Role.EITHER if item or (italic_prose and text in "aA" and not signed) else Role.SYMBOL
         if word:
             product = len(text) < 4 and not SMALL_WORDS.fullmatch(text) and (signed or touches)
             return Role.SYMBOL if product or (len(text) < 3 and touches) else Role.WORD
-        if not italic_prose and len(text) < 4 and text not in ("et", "al", "vs", "cf"):
+        if not italic_prose and len(text) < 4 - text.isupper() and text not in ("et", "al", "vs", "cf"):
             return Role.SYMBOL
         return Role.SYMBOL if (signed or touches) and len(text) < 6 else Role.EITHER if len(text) < 4 else Role.WORD
 
@@ -224,7 +244,7 @@ def _cut(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, int]
     while k < stop:
         token, before = tokens[k], tokens[k - 1] if k > first else None
         if k in partner:
-            if before and token.spaced and _is_aside(tokens, k, partner[k]):
+            if before and (token.spaced or before.scripted) and _is_aside(tokens, k, partner[k]):
                 yield from _trimmed(tokens, first, k)
                 first = k
             k = partner[k] + 1
@@ -246,7 +266,7 @@ def _is_aside(tokens: list[Token], opening: int, closing: int) -> bool:
         return False
     wide = tokens[opening].starts_line or first.left - before.atoms[-1].end > 0.2 * first.size
     plain = all(token.role in (Role.EITHER, Role.STOP) for token in inside)
-    return wide and (plain or any(token.text in RELATIONS for token in inside))
+    return (wide and plain) or (any(token.text in RELATIONS for token in inside) and (wide or before.scripted))
 
 
 def _separates(tokens: list[Token], k: int, first: int, stop: int) -> bool:
@@ -279,6 +299,8 @@ def _trimmed(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, 
         token, neighbour = tokens[k], tokens[inner]
         if token.role is not Role.EITHER or neighbour.role is Role.SIGN or token.text in OPENING | CLOSING:
             return False
+        if token.text == "/":
+            return True
         if token.text in "-–":
             return k > inner or neighbour.spaced or not token.spaced
         called = k < inner and (token.text in FUNCTIONS or token.text in OPERATOR_NAMES)
@@ -300,14 +322,16 @@ def _trimmed(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, 
         yield start, stop
 
 
-def _formula(tokens: list[Token]) -> Formula:
+def _formula(tokens: list[Token], doubt: str) -> Formula:
     lines: list[list[Atom]] = []
     for token in tokens:
         if token.starts_line or not lines:
             lines.append([])
         lines[-1] += token.atoms
     atoms = [atom for line in lines for atom in line]
-    return Formula(" ".join(tex_of(line, inline=True) for line in lines), place_of(atoms), doubt=doubt_of(atoms))
+    return Formula(
+        " ".join(tex_of(line, inline=True) for line in lines), place_of(atoms), doubt=doubt_of(atoms) or doubt
+    )
 
 
 def _as_prose(token: Token) -> str:

@@ -125,7 +125,7 @@ def lines_of(atoms: Iterable[Atom], smallest: float = 0) -> list[Line]:
     scripts: list[Line] = []
     by_baseline: dict[float, Line] = {}
     atoms = sorted(atoms, key=attrgetter("left"))
-    large = [atom for atom in atoms if atom.text in LARGE]
+    large = [atom for atom in atoms if atom.text in LARGE and atom.text not in "∫∮∬"]
     for atom in atoms:
         line = by_baseline.get(atom.y)
         if line and atom.size == line.size and not line.loose and _follows(atom, line):
@@ -148,13 +148,9 @@ def _follows(atom: Atom, line: Line) -> bool:
 
 
 def _is_limit(atom: Atom, sign: Atom) -> bool:
-    """Whether an atom starts a limit that is wider than its sum, and so lies where a script of the term before could."""
-    gap = max(atom.top - sign.bottom, sign.top - atom.bottom)
-    return (
-        0 < gap < 0.6 * sign.size
-        and -3 * sign.size < atom.left - sign.left < 0.3 * sign.size
-        and sign.height > 1.1 * sign.size
-    )
+    """Whether an atom starts a limit that is wider than its sum, and so lies where a script could."""
+    gap, size = max(atom.top - sign.bottom, sign.top - atom.bottom), sign.size
+    return 0 < gap < 0.6 * size and -3 * size < atom.left - sign.left < 0.3 * size and sign.height > 1.1 * size
 
 
 def _home(atom: Atom, near: list[Line], is_limit: bool) -> Line | None:

@@ -4,11 +4,10 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
-from verify.documents.pdf.atoms import AXIS, Atom, built
+from verify.documents.pdf.atoms import AXIS, Atom, Pool, built
 from verify.documents.pdf.characters import BARS, CLOSING, FENCES, OPENING, OPERATIONS, RELATIONS
 from verify.documents.pdf.labels import right_label
 from verify.documents.pdf.lines import Line, lines_of
-from verify.documents.pdf.signs import Pool
 from verify.documents.pdf.suspicion import mark_line
 from verify.documents.pdf.writing import gap_between, tex_of
 

@@ -31,8 +31,8 @@ BLANK = Ink(0, 0, 0, 0)
 
 
 class Program:
-    def __init__(self, font: Font) -> None:
-        self.font = font
+    def __init__(self, font: Font, mirrored: bool = False) -> None:
+        self.font, self.mirrored = font, mirrored
         self.face: FT2Font | None = None
         self.truetype = "FontFile2" in font.descriptor
         for key in ("FontFile", "FontFile2", "FontFile3"):
@@ -81,14 +81,13 @@ class Program:
                         return index
         return 0
 
-    @staticmethod
-    def _declared_ink(font: Type3Font, code: int) -> Ink | None:
+    def _declared_ink(self, font: Type3Font, code: int) -> Ink | None:
         drawing = resolve1(font.charprocs.get(font.encoding.get(code, "")))
         words = drawing.buffer[:200].split() if is_stream(drawing) else []
         if words[6:7] != [b"d1"]:
             return None
         xs = sorted(float(word) * font.matrix[0] for word in words[2:6:2])
-        ys = sorted(float(word) * abs(font.matrix[3]) for word in words[3:6:2])
+        ys = sorted(float(word) * font.matrix[3] * (-1 if self.mirrored else 1) for word in words[3:6:2])
         return Ink(xs[0], ys[0], xs[1], ys[1])
 
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 import playa
-from playa.pdftypes import ObjRef, dict_value
+from playa.font import Font
+from playa.pdftypes import LIT, ObjRef, PSLiteral, dict_value, list_value, resolve1, resolve_all
 
 from verify.documents.pdf.atoms import Atom, Page, Shape
 from verify.documents.pdf.characters import COMBINING, FENCES
@@ -54,13 +55,32 @@ class _Reader:
     def face(self, reference: Any) -> Face:
         key = reference.objid if isinstance(reference, ObjRef) else -id(reference)
         if key not in self.faces:
-            self.faces[key] = Face(self.document.get_font(0, dict_value(reference)))
+            self.faces[key] = Face(_font(self.document, dict_value(reference)))
         return self.faces[key]
 
     def spend(self, size: int) -> None:
         self.room -= size + 200
         if self.room < 0:
             raise Exceeded(f"its pages hold more than the limit of {MAX_CONTENT // 10**6} MB of text and drawing")
+
+
+def _font(document: playa.Document, spec: dict[str, Any]) -> Font:
+    """The library follows no references within widths and encodings, and overrides fonts that have a standard name."""
+    spec = _resolved(spec)
+    if "DescendantFonts" in spec:
+        spec["DescendantFonts"] = [_resolved(dict_value(one)) for one in list_value(spec["DescendantFonts"])]
+    name = resolve1(spec.get("BaseFont"))
+    described = resolve1(spec.get("FontDescriptor"))
+    if "Widths" in spec and isinstance(described, dict) and any(key.startswith("FontFile") for key in described):
+        spec["BaseFont"] = LIT("embedded")
+    font = document.get_font(0, spec)
+    if font.basefont == "unknown" and isinstance(name, PSLiteral):
+        font.basefont = name.name
+    return font
+
+
+def _resolved(spec: dict[str, Any]) -> dict[str, Any]:
+    return {key: resolve_all(value) if key in ("W", "Widths", "Encoding") else value for key, value in spec.items()}
 
 
 def _atoms(stamps: list[Stamp], page: Page) -> list[Atom]:

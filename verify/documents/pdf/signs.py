@@ -1,11 +1,9 @@
 """Signs that are printed as several glyphs: tall brackets, accented letters, struck and long relations."""
 
 import unicodedata
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
 from itertools import pairwise
 
-from verify.documents.pdf.atoms import Atom, Page, built
+from verify.documents.pdf.atoms import Atom, Page, Pool, built
 from verify.documents.pdf.characters import ACCENTS, COMBINING, RELATIONS, UNKNOWN, pairs
 from verify.documents.pdf.encodings import NEGATION, TAIL, UPRIGHT
 from verify.documents.pdf.lines import lines_of
@@ -13,42 +11,20 @@ from verify.documents.pdf.writing import tex_of
 
 _WHOLE = pairs("⎛ ( ⎝ ( ⎞ ) ⎠ ) ⎡ [ ⎣ [ ⎤ ] ⎦ ] ⎧ { ⎨ { ⎩ { ⎫ } ⎬ } ⎭ } ⎷ √ √ √ ⌠ ∫ ⌡ ∫ ‖ ‖")
 _STRAIGHT, _LOWEST = frozenset("⎜⎟⎢⎥⎪⎮|" + UPRIGHT), frozenset("⎝⎠⎣⎦⎩⎭⎷⌡")
+_STACKED = pairs(". \u0307 ⋅ \u0307 • \u0307 − \u0304 - \u0304 ∼ \u0303 ∧ \u0302")
 _LONG = {("−", "→"): "→", ("=", "⇒"): "⇒", ("⇐", "⇒"): "⇔", ("←", "−"): "←", ("←", "→"): "↔", (TAIL, "→"): "↦"}
-
-
-class Pool:
-    """The atoms of a page, to be found by their height on it."""
-
-    def __init__(self, atoms: Iterable[Atom]) -> None:
-        self.atoms = sorted(atoms, key=lambda atom: atom.top + atom.bottom)
-        self.levels = [atom.level for atom in self.atoms]
-        self.gone: set[Atom] = set()
-
-    def within(self, left: float, top: float, right: float, bottom: float) -> list[Atom]:
-        """Those whose middle is in a box."""
-        band = self.atoms[bisect_left(self.levels, top) : bisect_right(self.levels, bottom)]
-        left, right = 2 * left, 2 * right
-        return [atom for atom in band if left <= atom.left + atom.right <= right and atom not in self.gone]
-
-    def swap(self, old: Iterable[Atom], new: Atom | None = None) -> None:
-        self.gone.update(old)
-        if new:
-            position = bisect_left(self.levels, new.level)
-            self.atoms.insert(position, new)
-            self.levels.insert(position, new.level)
-
-    def rest(self) -> list[Atom]:
-        return [atom for atom in self.atoms if atom not in self.gone]
 
 
 def join_signs(page: Page) -> Pool:
     pool = Pool(page.atoms)
     _join_pieces(pool)
-    for atom in pool.rest():
+    for atom in [atom for atom in pool.rest() if not atom.text.isalnum() or atom.text in "ˆˇˉΔ"]:
         if atom.text in COMBINING:
             _put_accent(atom, pool)
         elif atom.text in (NEGATION, "/"):
             _strike(atom, pool)
+        elif atom.text in _STACKED and _stack_on(atom, pool):
+            continue
         elif atom.text in "∼Δ△":
             _crown(atom, pool)
         elif atom.text in ".⋅" and atom not in pool.gone:
@@ -139,6 +115,27 @@ def _strike(stroke: Atom, pool: Pool) -> None:
             return
     if stroke.text == NEGATION:
         stroke.text = "/"
+
+
+def _stack_on(upper: Atom, pool: Pool) -> bool:
+    """An ordinary sign that stands alone just over a letter is an accent."""
+    size = upper.size
+    under = pool.within(upper.left - 0.3 * size, upper.bottom, upper.right + 0.3 * size, upper.bottom + 1.2 * size)
+    bases = [
+        a
+        for a in under
+        if a.text.isalpha() and not a.built and 0 < a.top - min(upper.y, upper.bottom + 0.2 * size) < 0.33 * a.size
+    ]
+    bases = [a for a in bases if a.size >= size and a.left < upper.middle < a.right + 0.1 * size]
+    if not bases or not (bases[0].style.italic or bases[0].style.math):
+        return False
+    beside = pool.within(upper.left - 1.2 * size, upper.y - 0.7 * size, upper.right + 0.8 * size, upper.y + 0.2 * size)
+    if any(atom is not upper and atom.text not in _STACKED and abs(atom.y - upper.y) < 0.2 * size for atom in beside):
+        return False
+    bases[0].accents += _STACKED[upper.text]
+    bases[0].top = upper.top
+    pool.swap([upper])
+    return True
 
 
 def _crown(upper: Atom, pool: Pool) -> None:

@@ -59,7 +59,11 @@ def _plain(passage: Passage, typography: Typography) -> list[Block]:
     if not (spans := typography.prose.spans(lines)):
         return []
     place = place_of(atom for line in lines for atom in line)
-    return [Heading(spans, passage.level, place) if passage.kind is Kind.HEADING else Paragraph(spans, place)]
+    return [
+        Heading(spans, passage.level, place)
+        if passage.kind is Kind.HEADING and len(lines) < 4
+        else Paragraph(spans, place)
+    ]
 
 
 def _is_italic(lines: list[Printed], typography: Typography) -> bool | None:

@@ -1,8 +1,7 @@
 """Signs that are drawn and not printed from a font: upright bars, roots, the square of a proof, horizontal braces."""
 
-from verify.documents.pdf.atoms import Atom, Page, Shape, Style, box_of
+from verify.documents.pdf.atoms import Atom, Page, Pool, Shape, Style, box_of
 from verify.documents.pdf.lines import lines_of
-from verify.documents.pdf.signs import Pool
 
 MOST = 400  # more strokes of one kind are a figure's or a table's
 

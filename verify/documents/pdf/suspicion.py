@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from verify.documents.pdf.atoms import Atom, Page, Shape, with_scripts
+from verify.documents.pdf.atoms import Atom, Page, Pool, Shape, with_scripts
 from verify.documents.pdf.characters import CLOSING, FENCES, OPENING, RELATIONS, is_known
 from verify.documents.pdf.labels import left_label, right_label
 
@@ -12,7 +12,7 @@ Row = Sequence[Atom]
 
 def mark_line(row: Row) -> None:
     for atom in with_scripts(row):
-        if atom.doubt or atom.built:
+        if (atom.text < "\u0250" and not (atom.sub or atom.sup)) or atom.doubt or atom.built:
             continue
         if not is_known(atom.text):
             atom.doubt = f"the sign {atom.text} is not one that formulas are read with"
@@ -34,19 +34,17 @@ def mark_column(rows: list[Row], page: Page) -> None:
     for k, row in enumerate(rows):
         for other in rows[k + 1 : k + 4]:
             _mark_if_entangled(row, other)
-    atoms = [atom for row in rows for atom in row]
+    pool = Pool(atom for row in rows for atom in row)
     for row in rows:
         for atom in row:
-            if (atom.text in FENCES and atom.height > 1.5 * atom.size) or atom.doubt:
-                reach = 40 if atom.text in FENCES else 1
-                beside = [a for a in _beside(atom, atoms, reach * atom.size) if a not in row and a.axis is None]
+            if atom.doubt or (atom.text in FENCES and atom.height > 1.5 * atom.size):
+                reach = (40 if atom.text in FENCES else 1) * atom.size
+                near = pool.within(atom.left - reach, atom.top, atom.right + reach, atom.bottom)
+                beside = [other for other in near if other.axis is None and other not in row]
                 _mark(beside + [atom] * bool(beside), atom.doubt or "a tall bracket spans lines that form no matrix")
-    if not atoms:
-        return
-    left, right = min(atom.left for atom in atoms), max(atom.right for atom in atoms)
     for shape in _strays(page):
-        if shape.left < right + 10 and shape.right > left - 10:
-            _mark((a for a in atoms if _touches(a, shape)), "a rule, drawing or picture in it could not be read")
+        near = pool.within(*shape.grown(15))
+        _mark((atom for atom in near if _touches(atom, shape)), "a rule, drawing or picture in it could not be read")
 
 
 def _without_label(row: Row) -> Row:
@@ -57,13 +55,6 @@ def _without_label(row: Row) -> Row:
 def _mark(atoms: Iterable[Atom], doubt: str) -> None:
     for atom in atoms:
         atom.doubt = atom.doubt or doubt
-
-
-def _beside(tall: Atom, atoms: list[Atom], reach: float) -> list[Atom]:
-    top, bottom = tall.top, tall.bottom
-    return [
-        a for a in atoms if top < (a.top + a.bottom) / 2 < bottom and tall.left - reach < a.left < tall.right + reach
-    ]
 
 
 def _mark_if_entangled(upper: Row, lower: Row) -> None:
@@ -86,7 +77,8 @@ def _is_prose(row: Row) -> bool:
 def _strays(page: Page) -> list[Shape]:
     small = [shape for shape in (*page.curves, *page.pictures) if shape.height < 60 and shape.width < 250]
     rules = [rule for rule in page.rules if rule.width < 0.3 * page.width]
-    return small[:300] + rules[:300]
+    strays = [shape for shape in small[:300] + rules[:300] if shape.width + shape.height > 3]
+    return [shape for shape in strays if not any(figure.holds(shape) for figure in page.figures)]
 
 
 def _touches(atom: Atom, shape: Shape) -> bool:

@@ -49,9 +49,11 @@ def word_end(atoms: Sequence[Atom], start: int) -> int:
 def text_of(atoms: Sequence[Atom]) -> str:
     """As prose, without scripts."""
     pieces = []
-    for k, atom in enumerate(atoms):
-        if k and not -1 < gap_between(atoms[k - 1], atom) < SPACE:
+    before = None
+    for atom in atoms:
+        if before and not -1 < atom.left - before.right < 0.5 and not -1 < gap_between(before, atom) < SPACE:
             pieces.append(" ")
+        before = atom
         pieces.append(atom.text.replace("ı", "i") + atom.accents if atom.accents else atom.text)
     return unicodedata.normalize("NFC", "".join(pieces))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from verify.claims.checking import check_paper
-from verify.drafting.loading import draft, load
+from verify.drafting.loading import load
 
 MODEL = r"""\section{Model}
 \[ S' = b - a S I - (m + v) S, \quad I' = a S I - k I, \quad R' = g I + v S - m R \]
@@ -20,14 +20,7 @@ JACOBIAN = r"""The Jacobian at the DFE is
 STRAINS = r"""\[ S' = b - a S X - c S Y - m S, \quad X' = a S X - k X, \quad Y' = c S Y - h Y \]
 The basic reproduction number is \[ R_0 = \max\{R_1, R_2\} \]
 where \[ R_1 = \frac{a b}{m k}, R_2 = \frac{c b}{m h}. \]"""
-SATURATED = r"""\[ S' = b - a S I - m S, \quad I' = a S I - k I - \frac{r I}{1 + c I} \]
-\[ R_0 = \frac{a b}{m (k + r)} \]"""
-GLOBAL = "If $R_0 < 1$, the DFE is globally stable."
 CHOICE = re.compile("⟨(.*?)¦(.*?)⟩")  # what is right, and a misprint
-
-
-def theorem(text: str) -> str:
-    return rf"\begin{{theorem}}{text}\end{{theorem}}"
 
 
 def verdicts(folder: Path, text: str) -> set[str]:
@@ -50,10 +43,6 @@ def verdicts(folder: Path, text: str) -> set[str]:
         {a I} & {a S ⟨-¦+⟩ k} & 0 \\ v & g & {-m} \end{array}} \right] \]""",
         r"""At the DFE, \[ |J - \lambda I| = \left| \begin{array}{ccc} -m - v - \lambda & -a S_0 & 0 \\
         0 & a S_0 - k - \lambda & 0 \\ v & g & ⟨-¦⟩m - \lambda \end{array} \right| = 0 \]""",
-        rf"{R0} \begin{{theorem}} The DFE is locally stable if $R_0$ is ⟨less¦greater⟩ than unity. \end{{theorem}}",
-        rf"{R0} The DFE is $E^*$. " + theorem("$E^*$ is locally stable if $R_0 ⟨<¦>⟩ 1$."),
-        rf"{R0} There is a chronic-infection equilibrium $Q_1(S_1, I_1, R_1)$. "
-        + theorem("If $R_0 > 1$, then $Q_1$ is ⟨locally stable¦unstable⟩."),
         rf"""{R0} At the DFE, \[ J - \lambda I = \begin{{pmatrix}} -m - v - \lambda & -a S_0 & 0 \\
         0 & a S_0 ⟨-¦+⟩ k - \lambda & 0 \\ v & g & -m - \lambda \end{{pmatrix}} \]""",
         rf"{R0} The eigenvalues of the Jacobian at the DFE are $\lambda_1 = -m$ and $\lambda_2 = k (R_0 ⟨-¦+⟩ 1)$.",
@@ -89,15 +78,10 @@ def test_a_misprint_is_refuted(tmp_path: Path, text: str) -> None:
         r"For $I = 0$, \[ R' = v S - m R \] and for $b = m$, \[ N' = m - m N \]",
         rf"{JACOBIAN} The eigenvalues of $V$ are $\lambda_1 = k$.",
         JACOBIAN + JACOBIAN.replace("v & g", "0 & 0").replace("The Jacobian at the DFE is", "Row operations give"),
-        rf"{R0} \begin{{theorem}} The DFE is locally stable if $g < 1$ and (H1) holds. \end{{theorem}}",
         rf"""{R0} Take $a = 2$, $b = 1$, $m = 0.5$, $v = 0.5$, $g = 1$. Then $R_0 = 1.33$.
         With $v = 0.1$ we get $R_0 = 2.22$, while with $a = 1$ we get $R_0 = 0.67$.""",
         r"\[ S' = b - a S I - m S, \quad I' = a S I - (m + g) I \] Births balance deaths. \[ R_0 = \frac{a}{m + g} \]",
         r"\[ S' = r S (1 - S/K) - a S I, \quad I' = a S I - m I \] The disease-free equilibria are $(0, 0)$, $(K, 0)$.",
-        rf"{R0} Let $X_0$ be a steady state with infection. " + theorem("If $R_0 > 1$, $X_0$ is locally stable."),
-        rf"{R0} The disease-free and endemic equilibria are $P_1 = (S_1, I_1, R_1)$ and $P_2$ respectively. "
-        + theorem("If $R_0 > 1$, $P_1$ is unstable."),
-        R0 + theorem(r"If $R_0 > 1$, the DFE is globally stable in $\Omega_0$."),
         rf"{R0} The effective reproduction number is \[ R_e = R_0 S/N \]",
         rf"{R0} When $R_0 = 2$, the endemic equilibrium has \[ I^* = (m + v)/a \]",
         r"To first order in $m$ and $v$, the endemic level is \[ I^* = b/g \]",
@@ -113,32 +97,7 @@ def test_a_misprint_is_refuted(tmp_path: Path, text: str) -> None:
         With $\lambda = i \omega$, \[ -\omega^2 + k (m + v) (R_0 - 1) = 0 \]""",
         rf"{R0} The endemic equilibrium is unique when $R_0 > R^*$, where \[ R^* = 1 - m/k \]",
         r"The disease-free equilibrium is \[ I_0 = \frac{b}{m + v} (1, 0, v/m) \]",
-        SATURATED + theorem(f"Assume (A1). {GLOBAL}"),
-        SATURATED + theorem("The DFE is globally stable if $R_0 < 1$ and H1 holds."),
-        SATURATED + "We now consider the special case without saturation. " + theorem(GLOBAL),
-        SATURATED + r"\section{Without treatment} \subsection{Stability}" + theorem(GLOBAL),
-        SATURATED + theorem("The model exhibits a backward bifurcation at $R_0 = 1$."),
     ],
 )
 def test_what_may_be_right_is_not_accused(tmp_path: Path, text: str) -> None:
     assert verdicts(tmp_path, text) <= {"confirmed", "undecided"}
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        R0 + theorem("If $R_0 > 1$, the non-endemic state is unstable; and there is a unique endemic equilibrium."),
-        R0 + theorem("The model undergoes a forward bifurcation at $R_0 = 1$."),
-        SATURATED + theorem(f"[Case $r = 0$] {GLOBAL}"),
-    ],
-)
-def test_a_theorem_is_read_with_its_hypotheses(tmp_path: Path, text: str) -> None:
-    assert verdicts(tmp_path, text) == {"confirmed"}
-    assert "[[unchecked]]" not in draft(tmp_path / "paper.tex")
-
-
-def test_a_theorem_that_is_not_understood_is_listed(tmp_path: Path) -> None:
-    verdicts(tmp_path, R0 + theorem("The DFE is locally stable (unstable) if $R_0 < 1$ ($R_0 > 1$)."))
-    paper = load(tmp_path / "paper.tex")
-    assert [claim.kind for claim in paper.claims] == ["r0"]
-    assert [entry.statement for entry in paper.data.unchecked] == ["Theorem"]

@@ -8,7 +8,7 @@ from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
 from verify.claims.circular import informative
 from verify.claims.context import Context
-from verify.claims.kinds import equilibria, formulas, further, linearisation, reproduction, theorems
+from verify.claims.kinds import boundedness, equilibria, formulas, further, linearisation, reproduction, theorems
 from verify.claims.kinds.equivalence import equivalence
 from verify.claims.kinds.extended import judge_extended, quasi_forms
 from verify.claims.kinds.kind import Kind
@@ -38,6 +38,8 @@ def _judge(context: Context) -> Result:
     claim, kind = context.claim, KINDS[context.claim.kind]
     try:
         with context.blaming(claim.formulas[0] if len(claim.formulas) == 1 else ""):
+            if boundedness.is_claimed(claim):
+                return boundedness.judge(context, _judge)
             if not kind.words:
                 for index in range(len(claim.formulas)):
                     context.scope.value(context.tree(index), claim.formulas[index])
@@ -87,7 +89,7 @@ def trees(context: Context) -> tuple[Node | None, ...]:
     for index in range(len(found)):
         with suppress(FormulaError):
             found[index] = context.tree(index)
-    return () if KINDS[context.claim.kind].words else tuple(found)
+    return () if KINDS[context.claim.kind].words or boundedness.is_claimed(context.claim) else tuple(found)
 
 
 def right_form(context: Context, result: Result) -> Formula | None:

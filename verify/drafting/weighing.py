@@ -21,6 +21,7 @@ from verify.drafting.families import (
     entries,
     equilibria,
     hopf,
+    hurwitz,
     matrices,
     noise,
     numbers,
@@ -66,6 +67,7 @@ FAMILIES: tuple[Family, ...] = (
 # These read the whole text, once the formulas have told which model holds where.
 PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (
     theorems.read,
+    hurwitz.read,
     hopf.theorems,
     solutions.theorems,
     rescaling.read,

@@ -27,6 +27,7 @@ NOUNS = {
     "invariant": "the invariance of the region",
 }
 PHRASES = {
+    "bounded": "every solution is bounded",
     "persistent": "the infection persists",
     "exactly two": "there are exactly two endemic equilibria",
     "stable without infection": "{} is globally stable in the system without infection",

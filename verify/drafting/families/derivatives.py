@@ -12,7 +12,7 @@ from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE
 from verify.drafting.families import regions
-from verify.drafting.families.wording import conditions_of
+from verify.drafting.families.hypotheses import conditions_of
 from verify.drafting.text.statements import INEQUALITIES, Statement, differentiated, head_of
 from verify.notation.operators import scalar
 

@@ -14,7 +14,7 @@ from verify.drafting.evidence.naming import ON_AXIS, marked, shown
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import INFECTED
-from verify.drafting.families.wording import conditions_of
+from verify.drafting.families.hypotheses import conditions_of
 from verify.drafting.text.statements import NUMBER, Statement, name_of
 from verify.dynamics.hopf import Spectrum
 from verify.dynamics.model import ENDEMIC

@@ -1,86 +1,256 @@
 """Feasible regions, the bound that a total meets in the end, and the hypotheses that a proof states on the way."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
 
-from sympy import Expr
+from sympy import Add, Expr
 
+from verify.algebra.calculus import partial
 from verify.algebra.conditions import AllOf, Compare, comparisons
-from verify.drafting.evidence import phrases
+from verify.algebra.decide import Effort
+from verify.claims.judging import FAULTS
+from verify.drafting.evidence import theorem_phrases as phrases
+from verify.drafting.evidence.floats import arbitrary
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.sample import FREE
+from verify.drafting.families.conditions import SIGNS, end_of
+from verify.drafting.models.variants import without_noise
+from verify.drafting.text.splitting import RELATIONS, TOKEN
 from verify.drafting.text.statements import INEQUALITIES, Statement, differentiated, head_of, name_of
+from verify.dynamics import invariance
 
-SET = re.compile(
-    r"\\\{(?P<members>.*?)(?::|\||\\mid|\\colon|;|\\text\{\s*(?:such|s\.?t|with|where)[^{}]*\}|(?<=[+}\d])\s*,(?![^(]*\)))(?P<bounds>.*)\\\}"
-)
-PARTS = re.compile(r"[,;](?![^(]*\))|\\text\{\s*(?:and|with)\s*\}|\\quad")
-SIGN_ONLY = re.compile(r"[^<>]*(?:>|\\geq?(?:slant)?|≥)\s*0|0\s*(?:<|\\leq?(?:slant)?|≤)[^<>\\]*|.*\\in\b.*")
+SPACE = r"(?:\\[a-z]+\s*)?\{?(?:I?R|\\Re)\}?(?:\s*[_^]\s*(?:\{(?:[^{}]|\{[^{}]*\})*\}|[\w+]))*"
+UNBRACED = re.compile(rf"{SPACE}\s*(?::|\||\\mid).+")
+PRODUCT = re.compile(r"\\times|×|\\cup")
+SEPARATORS = (",", ";", ":", "|", r"\mid", r"\colon", r"\vert", r"\quad", r"\wedge", r"\land", r"\{", r"\}", r"\forall")
 UPPER_LIMIT = re.compile(
-    r"(?:\\lim\s*\\?sup|\\lim|\\overline\{\\lim\})\s*(?:_\s*\{(?:[^{}]|\{[^{}]*\})*\})?\s*(?:\\sup|\\text\{\s*[Ss]up\s*\}|[Ss]up)?(.+)"
+    r"(?:\\lim\s*\\?sup|\\lim|\\overline\{\\lim\})\s*(?:_\s*\{(?:[^{}]|\{[^{}]*\})*\})?\s*(?:\\sup"
+    r"|\\text\{\s*[Ss]up\s*\}|[Ss]up)?(.+)"
 )
+UNSTATED = "it may rest on bounds for the parameters that were not read"
+REACH = 350  # characters of prose between the parts of one region
+
+
+def is_set(statement: Statement) -> bool:
+    """With braces, or with the colon that is left where they were lost."""
+    is_product = len(statement.equal) > 1 and PRODUCT.search(statement.sides[1]) and name_of(statement.sides[0])
+    return bool(is_product or _is_printed_set(statement))
+
+
+def _is_printed_set(statement: Statement) -> bool:
+    is_member = "in" in statement.relations and UNBRACED.fullmatch(statement.sides[statement.relations.index("in") + 1])
+    return bool(is_member or any(side.startswith(r"\{") for side in statement.equal))
+
+
+def _spelled(reader: Reader, statement: Statement) -> str:
+    """A set as it is printed. One without braces is parted at its commas into several statements."""
+    text, parts = reader.text, [statement]
+    is_closed = str(statement).count(r"\{") == str(statement).count(r"\}") > 0
+    for one in text.statements[statement.rank + 1 : statement.rank + 15] if not is_closed else ():
+        between = text.prose[end_of(parts[-1]) : one.offset].strip()
+        is_new = _is_printed_set(one) or (one.relations[:1] == ("=",) and not re.search(r"[<>]|\\\}", str(one)))
+        if r"\}" in str(parts[-1]) or is_new or between not in (",", ";", "and", ", and"):
+            break
+        parts.append(one)
+    return " , ".join(_tex(one) for one in parts)
+
+
+def _tex(statement: Statement) -> str:
+    signs = [SIGNS.get(sign, sign).replace("in", r"\in") for sign in statement.relations]
+    return " ".join(f"{side} {sign}" for side, sign in zip(statement.sides, [*signs, ""], strict=True))
+
+
+def _chains(tex: str) -> Iterator[tuple[list[str], list[str]]]:
+    """The sides and relations of each part of a set."""
+    sides, relations, depth = [""], list[str](), 0
+    for token in [*TOKEN.findall(tex), ","]:
+        depth += (token in "([{") - (token in ")]}") if len(token) == 1 else 0
+        if depth <= 0 and (token in SEPARATORS or re.fullmatch(r"\\text\s*\{[^{}]{2,}\}", token)):
+            yield [side.strip() for side in sides], relations
+            sides, relations = [""], []
+        elif depth <= 0 and token in RELATIONS:
+            sides, relations = [*sides, ""], [*relations, RELATIONS[token]]
+        else:
+            sides[-1] += token
+
+
+def _links(reader: Reader, tex: str) -> Iterator[str]:
+    """The relations of a set, two sides at a time, but for signs."""
+    waiting: list[str] = []  # as S and I in "0 < S, I, R < K"
+    for sides, relations in _chains(tex):
+        if "in" in relations or not all(sides) or "t" in sides:
+            waiting = []
+            continue
+        if "=" in relations and set(relations) != {"="}:  # "N = S + I < K" names the total on the way
+            k = relations.index("=")
+            del sides[k + (not head_of(sides[k]))], relations[k]
+        links = [link for link in zip(sides, relations, sides[1:], strict=False) if not _is_sign(*link)]
+        if not links:
+            is_open = name_of(sides[-1]) in reader.draft.states and (waiting or sides[0] == "0")
+            waiting = (
+                [*waiting, sides[-1]]
+                if is_open and (not relations or not waiting or sides[0] != "0")
+                else [sides[-1]] * bool(is_open)
+            )
+            continue
+        shared = waiting if sides[0] != "0" and name_of(sides[0]) in reader.draft.states else []
+        for left, relation, right in links:
+            yield from (f"{one} {SIGNS.get(relation, relation)} {right}" for one in (*shared, left))
+        waiting = []
+
+
+def _is_sign(left: str, relation: str, right: str) -> bool:
+    small, large = (left, right) if "<" in relation else (right, left)
+    return relation in INEQUALITIES and small == "0" and "-" not in large
+
+
+@lru_cache(maxsize=256)
+def _own_bounds(reader: Reader, statement: Statement) -> list[Term] | None:
+    if not _is_printed_set(statement):
+        return None
+    terms = []
+    for link in _links(reader, _spelled(reader, statement)):
+        term = reader.read(link, statement)
+        if not term or not isinstance(term.value, Compare) or set(term.names.unknown) - {"epsilon", "varepsilon"}:
+            return None
+        states = reader.model.states_in(term.value.difference)
+        if term.value.operator in ("=", "!=") and states and set(Add.make_args(term.value.left)) != set(states):
+            states = states if set(Add.make_args(term.value.right)) == set(states) else []
+            if not states:
+                return None
+        if term.value.operator in ("=", "!=") and states and (len(states) < 2 or term.value.right == 0):
+            return None  # a face, as in LaSalle's argument
+        terms += [term] * bool(states)
+    return terms or None
+
+
+def _siblings(reader: Reader, statement: Statement) -> list[Statement]:
+    """The sets for the populations of one region, which stand side by side and bound different states."""
+    found, taken = list[Statement](), set[object]()
+    for one in reader.text.statements_in(statement.offset - REACH, statement.offset + REACH):
+        terms = _own_bounds(reader, one) or []
+        states = {x for term in terms for x in term.symbols if x in reader.model.states}
+        if states & taken or (found and "§" in reader.text.prose[found[-1].offset : one.offset] and states):
+            if statement in found:
+                break
+            found, taken = [], set()
+        found, taken = [*found, *[one] * bool(states)], taken | states
+    return found
 
 
 def bounds_of(reader: Reader, statement: Statement) -> list[Term] | None:
-    """The inequalities of a set, beyond that the states are not negative."""
-    match = next(filter(None, map(SET.fullmatch, statement.equal)), None)
-    if not match:
+    """The inequalities of the region to which a set belongs, beyond that the states are not negative."""
+    if not _own_bounds(reader, statement):
         return None
-    parts = [part.strip() for part in PARTS.split(match["bounds"]) if part.strip()]
-    parts = [part for part in parts if not head_of(part) and not SIGN_ONLY.fullmatch(part)]
-    # "N = S + I <= K" names the total on the way, and "0 < N" is no wall that a solution could cross.
-    parts = [re.sub(r"^0\s*(?:<|\\leq?(?:slant)?)|^[^=<>]*N[^=<>]{0,8}=(?=.*(?:\\le|<))", "", part) for part in parts]
-    terms = [term for part in parts if (term := reader.read(part.strip(), statement))]
-    usable = all(isinstance(term.value, Compare | AllOf) and not term.names.unknown for term in terms)
-    usable = usable and any(node.text != "=" for term in terms for node in term.tree.walk() if node.shape == "relation")
-    return terms if usable and len(terms) == len(parts) else None
+    return [term for one in _siblings(reader, statement) for term in _own_bounds(reader, one) or ()]
+
+
+def turns_negative(reader: Reader) -> bool:
+    """Whether a state that is 0 falls at ordinary values of the parameters, while the others are small."""
+    model = reader.model
+    small = reader.sample.generic.moved({x: arbitrary(x.name) / 20 for x in model.states})
+    return any(small.moved({x: 0})(model.rate[x]).real < -1e-12 for x in model.states)
+
+
+@lru_cache(maxsize=16)
+def _leaks(reader: Reader) -> bool:
+    with suppress(*FAULTS):
+        return invariance.invariant(reader.model, reader.model.region, [], Effort.QUICK).refuted
+    return False
+
+
+def _misses_rest(reader: Reader, terms: Sequence[Term]) -> bool:
+    """Whether the disease-free equilibrium, which never moves, lies outside the bounds for some values."""
+    model, generic = reader.model, reader.sample.generic
+    symbols = {x for term in terms for x in term.symbols if x in model.parameters}
+    samples = [reader.sample, *(reader.sample.moved({x: generic(x) * k}) for x in symbols for k in (0.25, 2.1))]
+    for values in filter(None, (sample.at(FREE) for sample in samples)):
+        if all(values.satisfy(one) for one in model.region.hypotheses):
+            bounds = [
+                one for term in terms if isinstance(term.value, Compare | AllOf) for one in comparisons(term.value)
+            ]
+            weak = [Compare(one.left, one.operator.rstrip("=") + "=", one.right) for one in bounds]
+            if not all(values.satisfy(one) for one in weak):
+                return True
+    return False
 
 
 def invariant(reader: Reader, statement: Statement, terms: list[Term]) -> Reading:
     reading = reader.reading("invariant", terms, statement, "a region that no solution leaves", None)
     reading.keys["printed"], reading.topic, reading.likeness = [term.text for term in terms], "region", 0.7
     reading.notes["terms"] = terms
-    signs = {one.operator for term in terms for one in comparisons(term.value)}  # type: ignore[arg-type]
-    reading.guessed(signs & {"<", ">"}, "its inequalities are strict, and a weak one may be meant")
-    return reading.doubted("=" in signs, "it holds an equation, which may be an assumption")
+    bounds = [term.value for term in terms if isinstance(term.value, Compare)]
+    walls = [reader.model.states_in(one.difference) for one in bounds]
+    reading.doubted(any(one.operator == "=" for one in bounds), "it holds an equation, which may be an assumption")
+    reading.doubted(all(len(one) == 1 for one in walls), "each state is bounded by itself, and not through their total")
+    reading.doubted({x for one in walls for x in one} != {*reader.model.states}, "the other states have no bounds")
+    reading.doubted(any(x in reader.model.parameters for x in _respecified(reader, statement, terms)), UNSTATED)
+    return reading.guessed(
+        _leaks(reader) and not turns_negative(reader) and not _misses_rest(reader, terms), UNSTATED
+    ).doubted(_leaks(reader), UNSTATED)
+
+
+def _respecified(reader: Reader, statement: Statement, terms: Sequence[Term]) -> list[object]:
+    """The parameters whose letters the text uses for something else here, as in mu = min(mu_1, mu_2)."""
+    near = reader.text.statements_in(statement.offset - 1200, statement.offset + 1200)
+    names = {name_of(one.sides[0]) for one in near if len(one.equal) > 1 and re.search("min|max", one.sides[1])}
+    return [x for term in terms for x in term.symbols if x.name in names]
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     text, offset = reader.text, statement.offset
-    if terms := bounds_of(reader, statement):
-        around = text.before(offset, 300) + text.prose[offset : offset + 400].partition("§")[0]
-        if not phrases.LIMIT.search(around + text.section(offset).name):
-            return []
-        reading = invariant(reader, statement, terms)
-        return [reading.guessed("invarian" not in around.lower(), "it is not said to be invariant")]
-    return _bound(reader, statement)
+    if reader.model.extras.noise and not phrases.RANDOM.search(text.lead(offset) + text.tail(offset)):
+        reader = reader.study.reader(without_noise(reader.draft))
+    if not (terms := bounds_of(reader, statement)):
+        return _bound(reader, statement)
+    around = text.before(offset, 400) + text.prose[offset : offset + 500].partition("§")[0] + text.section(offset).name
+    if not phrases.REGION.search(around) or re.search(r"(?i)largest|maximal|lasalle", text.sentence(offset)):
+        return []
+    if _siblings(reader, statement)[0] is not statement:
+        return [reader.remark(statement, "part")]
+    reading = invariant(reader, statement, terms)
+    if not phrases.INVARIANT.search(around):
+        why = "it is not said to be invariant"
+        reading.doubted(True, why).guessed(not _misses_rest(reader, terms), why)
+    return [reading]
 
 
 def _bound(reader: Reader, statement: Statement) -> list[Reading]:
     """A total against a constant, in the end or for all time, where the text speaks of boundedness."""
     if not statement.relations or statement.relations[-1] not in ("<=", "<") or differentiated(statement.sides[0]):
         return []
-    left, right = statement.sides[-2:]
+    text, offset, (left, right) = reader.text, statement.offset, statement.sides[-2:]
     limit = UPPER_LIMIT.fullmatch(left)
     left = limit[1] if limit else left.rpartition(":")[2]
-    if not limit and not phrases.LIMIT.search(
-        reader.text.before(statement.offset, 900) + reader.text.tail(statement.offset)
+    if not limit and not phrases.LIMITED.search(
+        text.before(offset, 900) + text.tail(offset) + text.section(offset).name
     ):
         return []
-    term = reader.read(rf"{left} \le {right}", statement) if len(left + right) < 150 and "(0)" not in left else None
-    if (
-        not term
-        or not isinstance(term.value, Compare)
-        or term.names.unknown
-        or reader.model.states_in(term.value.right)
-    ):
+    term = (
+        reader.read(rf"{left} \le {right}", statement)
+        if len(left + right) < 150 and "(0)" not in left + right
+        else None
+    )
+    if not term or not isinstance(term.value, Compare) or set(term.names.unknown) - {"epsilon", "varepsilon"}:
         return []
-    if not term.value.left.is_Add or not set(term.value.left.args) <= set(reader.model.states):
+    total, model = term.value.left, reader.model
+    if model.states_in(term.value.right) or not total.is_Add or not set(total.args) <= set(model.states):
         return []
-    seen = [one.notes["terms"][0].value for one in reader.study.before(statement.offset) if one.topic == "limit"]
-    reading = invariant(reader, statement, [term]).doubted(True, "no solution that meets the bound may leave it")
-    reading.topic = "limit"
-    return [reading] * (term.value not in seen)
+    earlier = [one for one in reader.study.before(offset) if one.topic in ("limit", "region")]
+    start = (text.proof(offset) or text.section(offset)).start
+    if any(term.value == other.value for one in earlier if one.offset >= start for other in one.notes["terms"]):
+        return []
+    reading = reader.reading("invariant", [term], statement, "a bound that every solution meets in the end", None)
+    reading.keys["printed"], reading.topic, reading.likeness, reading.notes["terms"] = [term.text], "limit", 0.7, [term]
+    # A bound that holds in the end need not be a wall that no solution crosses.
+    is_linear = not any(model.states_in(partial(model.derivative(total).expand(), x)) for x in model.states)
+    is_wrong, why = _misses_rest(reader, [term]), "no solution that meets the bound may leave it"
+    is_supposed = re.search(r"(?i)\b(?:if|when(?:ever)?|provided|assum\w+)\W*$", text.sentence(offset))
+    reading.guessed(is_supposed or (not is_wrong and (not is_linear or _leaks(reader))), why)
+    return [reading.doubted(not (is_wrong and limit) or _respecified(reader, statement, [term]) or _leaks(reader), why)]
 
 
 def hypotheses(reader: Reader, statement: Statement) -> Iterator[Term]:

@@ -1,4 +1,4 @@
-"""What no other family takes: the steps of a chain, each against the one before, and the signs of named quantities."""
+"""What no other family takes: the steps of a chain, each against the one before."""
 
 from sympy import Expr
 
@@ -6,10 +6,7 @@ from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.evidence.sample import ANYWHERE
-from verify.drafting.families.wording import conditions_of
 from verify.drafting.text.statements import NUMBER, Statement, differentiated, head_of
-
-SIGNS = {"<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
@@ -19,8 +16,6 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         is_rate = side == 1 and _is_sum_of_rates(statement)
         if relation == "=" and (is_rate or not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right))):
             found += _step(reader, statement, side)
-        elif relation in SIGNS and right == "0" and side == len(statement.relations):
-            found += _sign(reader, statement, side)
     return found
 
 
@@ -62,18 +57,3 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
     )
     best.guessed(statement.sides[-1] == "0" or len(statement.sides[0]) > 40, "it may be an equation to be solved")
     return [best] * bool(is_calculation and not best.guesses)
-
-
-def _sign(reader: Reader, statement: Statement, side: int) -> list[Reading]:
-    """Such as a condition of Routh and Hurwitz. It is tried under the hypothesis of the theorem before it."""
-    point, tex = reader.points(statement)[0], statement.sides[side - 1]
-    term = reader.read(f"{tex} {SIGNS[statement.relations[-1]]} 0", statement, point)
-    if not term or term.names.unknown or not (term.names.sources or side > 1) or reader.text.theorem(statement.offset):
-        return []
-    if len(term.text) > 600 or len(term.symbols) < 2 or not reader.recent(statement, "charpoly", "coefficient"):
-        return []
-    theorem = reader.study.proved(statement.offset)
-    given = conditions_of(reader, theorem)[:1] if theorem else []
-    subject, keys = "a condition that is met", {"given": [one.text for one in given]}
-    reading = reader.reading("relation", [term, *given], statement, subject, None, point, side - 1, **keys)
-    return [reading.guessed(True, "its hypotheses may stand in the prose")]

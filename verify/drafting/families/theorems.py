@@ -1,201 +1,293 @@
-"""Theorems, and the same statements in plain prose: stability, existence, bifurcation, positivity and invariance."""
+"""Theorems, and the same statements in plain prose: stability, existence, and the direction of a bifurcation."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import islice, product
 
 from sympy import Symbol
 
-from verify.algebra.conditions import Compare
-from verify.drafting.evidence import phrases
+from verify.algebra.decide import Effort
+from verify.claims.judging import FAULTS
+from verify.drafting.evidence import theorem_phrases as phrases
 from verify.drafting.evidence.labels import OTHER
+from verify.drafting.evidence.phrases import RECALLED, SUB_MODEL
 from verify.drafting.evidence.reader import POINT_NAMES, Reader, Study
-from verify.drafting.evidence.reading import Names, Reading, Term
-from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED
-from verify.drafting.families import dulac, regions
+from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point
+from verify.drafting.families import flow
+from verify.drafting.families.conditions import Condition
+from verify.drafting.families.hypotheses import HYPOTHESIS, is_granted, read_condition
 from verify.drafting.families.reproduction import strains
-from verify.drafting.families.wording import Assertion, assertions, cited, read_condition, sentences
-from verify.drafting.models.variants import special_case, variant
-from verify.drafting.text.statements import head_of, name_of
-from verify.drafting.text.text import Passage
-from verify.notation.writing import plain
+from verify.drafting.families.subjects import at_stated_point
+from verify.drafting.families.wording import Assertion, assertions, sentences
+from verify.drafting.models.variants import special_case, without_noise
+from verify.drafting.text.statements import name_of
+from verify.drafting.text.text import Passage, Text
+from verify.dynamics.stability import bifurcation
 
 CLAIMS = {
     "globally": ("stability", "globally stable"),
+    "attracts": ("stability", "globally stable"),
     "locally": ("stability", "locally stable"),
-    "also_locally": ("stability", "locally stable"),
     "unstable": ("stability", "unstable"),
     "none": ("existence", "none"),
+    "alone": ("existence", "none"),
     "unique": ("existence", "exactly one"),
     "some": ("existence", "at least one"),
     "two": ("existence", "exactly two"),
     "persistent": ("existence", "persistent"),
     "forward": ("bifurcation", "forward"),
+    "not_backward": ("bifurcation", "forward"),
+    "transcritical": ("bifurcation", "forward"),
     "backward": ("bifurcation", "backward"),
 }
-HYPOTHESIS = "a hypothesis may be missed; state it with `epiverify: given …`"
+MAX_CASES = 4
+ANOTHER = "the model has further equilibria, and one of those may be meant"
 
 
 def read(study: Study) -> Iterator[Reading]:
-    text, seen = study.text, set[tuple[str, object]]()
-    loose = [
-        Passage(start, end, "", text.place(start))
-        for section in text.headings or [Passage(0, len(text.prose), "")]
-        if not phrases.RECALLED.match(section.name)
-        for start, end in sentences(text, section)
-        if end - start < 500
-        and phrases.PROPERTIES.search(text.prose, start, end)
-        and not (text.theorem(start + 2) or text.floating(start + 2))
-    ]
-    for passage in [*text.theorems, *loose]:
-        if study.directives.hides(passage.start + 1) or passage.end < min(m.offset for m in study.models.all):
+    """Theorems go first, since prose that only repeats one is no further claim."""
+    text, seen, topics = study.text, set[tuple[str, object]](), set[object]()
+    first = min(model.offset for model in study.models.all)
+    for passage in [*text.theorems, *_loose(text)]:
+        if study.directives.hides(passage.start + 1) or passage.end < first:
             continue
-        reader = study.reader(study.candidates(passage.end - 4)[0])
-        for assertion in assertions(reader, passage):
-            for reading in _readings(reader, passage, assertion):
-                keys = reading.keys
-                key = (reading.model, *(str(keys.get(k)) for k in ("kind", "printed", "at", "given", "iff")))
-                if (passage.name, key) not in seen:
-                    seen |= {(passage.name, key), ("", key)}
-                    yield reading
-
-
-def _readings(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
-    in_words = {"invariant": _invariant, "positive": _positive, "acyclic": _acyclic}.get(assertion.property, _claim)
-    for reading in in_words(reader, passage, assertion):
-        reading.where, reading.offset, reading.topic = passage.name, assertion.position, "theorem"
-        reading.place = passage.place if passage.name else reader.text.place(assertion.position)
-        doubted = [one for one in reader.text.statements_in(passage.start, passage.end) if one.doubt]
-        reading.guessed(
-            doubted or "…" in reader.text.prose[passage.start : passage.end], "a formula in it may be misread"
+        is_retold = not passage.name and (
+            text.proof(passage.start) or any(phrases.RETOLD.search(one.name) for one in text.sections(passage.start))
         )
-        yield reading.doubted(not passage.name, "it stands outside a theorem, so a hypothesis may be implied")
+        for reading in _readings(study, passage):
+            keys = reading.keys
+            topic = (reading.model, str(keys["printed"]), keys.get("at"))
+            whole = (*topic, *(re.sub(r"[\s{}]", "", str(keys.get(key) or [])) for key in ("given", "iff")))
+            is_bare = not (keys.get("given") or keys.get("iff"))
+            if not passage.name and topic in topics and (is_retold or is_bare or reading.guesses):
+                continue
+            if (passage.name, whole) not in seen:
+                seen |= {(passage.name, whole), ("", whole)}
+                topics.add(topic)
+                yield reading.guessed(is_retold, "it only tells a result again, and may leave out a hypothesis")
 
 
-def _stated(
-    reader: Reader, assertion: Assertion, kind: str, printed: str | list[str], subject: str, **keys: object
-) -> Reading:
-    place = reader.text.place(assertion.position)
-    return Reading(
-        {"kind": kind, "printed": printed, **keys}, subject, reader.draft, None, assertion.position, place, likeness=1
+def _loose(text: Text) -> Iterator[Passage]:
+    for section in text.headings or [Passage(0, len(text.prose), "")]:
+        is_recalled = RECALLED.match(section.name) and len(text.headings) > 1
+        for start, end, _ in sentences(text, section) if not is_recalled else ():
+            is_stated = end - start < 500 and phrases.PROPERTIES.search(text.prose, start, end)
+            if is_stated and not (text.theorem(start + 2) or text.floating(start + 2)):
+                yield from [Passage(start, end, "", text.place(start))] * (
+                    not phrases.LOOSELY.search(text.prose, start, end)
+                )
+
+
+def _readings(study: Study, passage: Passage) -> Iterator[Reading]:
+    text, model = study.text, study.candidates(max(passage.start, passage.end - 4))[0]
+    if not phrases.RANDOM.search(text.prose, passage.start, passage.end):
+        model = without_noise(model)
+    reader = study.reader(model)
+    is_misread = "…" in text.prose[passage.start : passage.end]
+    for assertion in assertions(reader, passage):
+        found: list[Reading] = []
+        with suppress(*FAULTS):
+            found += (_claims if assertion.what in CLAIMS else flow.read)(reader, passage, assertion)
+        doubted = [one for one in assertion.conditions if one.statement and one.statement.doubt]
+        for reading in found:
+            reading.where, reading.offset, reading.topic = passage.name, assertion.position, "theorem"
+            reading.place = passage.place if passage.name else text.place(assertion.position)
+            reading.guessed(doubted or is_misread, "a formula in it may be misread")
+            yield reading.doubted(not passage.name, "it stands outside a theorem, so a hypothesis may be implied")
+
+
+def _claims(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
+    """One for each case of its hypotheses. A condition that is called necessary too stays whole."""
+    needed = [clause for clause in assertion.hypotheses if clause.cue == "iff"]
+    granted = [clause.cases for clause in assertion.hypotheses if clause.cue != "iff"]
+    if len(needed) > 1 or any(clause.unread for clause in needed) or (needed and assertion.unread):
+        return
+    for cases in islice(product(*granted), MAX_CASES):
+        conditions = [one for case in cases for one in case]
+        reading = _claim(reader, assertion, conditions, needed[0].cases if needed else [])
+        if reading and _is_worth(reader, reading, assertion, bool(passage.name)):
+            yield reading
+
+
+def _point(assertion: Assertion) -> Point | None:
+    kind, point = CLAIMS[assertion.what][0], assertion.subject and assertion.subject.point
+    if kind == "bifurcation" or assertion.what == "persistent":
+        return ANYWHERE if kind != "bifurcation" or point in (None, FREE, INFECTED) else None
+    if kind == "stability":
+        return point
+    if assertion.what == "alone":
+        return ANYWHERE if point == FREE else None
+    return ANYWHERE if point == INFECTED else point if point not in (FREE, OTHER) else None
+
+
+def _claim(
+    reader: Reader, assertion: Assertion, conditions: list[Condition], needed: list[list[Condition]]
+) -> Reading | None:
+    (kind, printed), point, statement = CLAIMS[assertion.what], _point(assertion), None
+    if kind == "bifurcation":  # which says where it takes place
+        conditions = [one for one in conditions if not _is_critical(one)]
+        needed = [own for case in needed if (own := [one for one in case if not _is_critical(one)])]
+    elif kind == "stability" and any(one.is_threshold and one.relations == ("=",) for one in conditions):
+        return None  # at the threshold itself, "stable" is seldom meant asymptotically
+    reader, conditions = _special(_of_threshold(reader, assertion, conditions), conditions)
+    if (
+        point == OTHER
+        and assertion.subject
+        and "glob" not in printed
+        and (found := at_stated_point(reader, assertion.subject))
+    ):
+        reader, point, statement = found[0], FREE, f"${found[1]}$ is {printed}"
+    if point is None or point == OTHER or point.stated or (point.at and point.at not in _places(reader)):
+        return None
+    at = point if kind == "stability" or point.at else FREE if kind == "bifurcation" else INFECTED
+    terms = [read_condition(reader, one, at) for one in conditions]
+    given = [term for term in terms if term and not is_granted(reader, term)]
+    cases = [[read_condition(reader, one, at) for one in case] for case in needed]
+    if any(None in case for case in cases):
+        return None
+    iff = list(filter(None, ([term for term in case if term and not is_granted(reader, term)] for case in cases)))
+    keys = {"kind": kind, "printed": printed, "at": point.at, "given": list(dict.fromkeys(one.text for one in given))}
+    keys |= {"iff": _either(iff), "statement": statement if not (given or iff) else None}
+    subject = (
+        f"a statement on {POINT_NAMES.get(point, 'that equilibrium').removeprefix(' at ') or 'the endemic equilibria'}"
     )
+    place = reader.text.place(assertion.position)
+    reading = Reading(keys, subject, reader.draft, None, assertion.position, place, point=point, likeness=1)
+    used = [*given, *(term for case in iff for term in case)]
+    for term in used:
+        reading.names |= term.names
+    keys["given"] += [f"{x} > 0" for x in reading.names.variables]  # type: ignore[operator]
+    reading.notes["unread"] = None in terms or assertion.unread or any(one.unread for one in assertion.hypotheses)
+    return _wary(reader, reading, assertion, used)
 
 
-def _claim(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
-    kind, printed = CLAIMS[assertion.property]
-    if reader.model.extras.noise and "deterministic" in reader.text.lead(assertion.position):
-        plain_part = variant(reader.draft, "without noise", lambda one: replace(one, keys={**one.keys, "noise": []}))
-        reader = reader.study.reader(plain_part or reader.draft)
-    point = assertion.point
-    if kind != "stability":
-        is_named = (
-            kind == "bifurcation"
-            or printed == "persistent"
-            or phrases.POINTS.search(reader.text.prose, assertion.position, assertion.position + 70)
-        )
-        if not is_named and point != INFECTED:
-            return
-        point = ANYWHERE
-    conditions = [one for one in assertion.conditions if kind != "bifurcation" or one.relations != ("=",)]
-    fixed = {
-        name: "0"
+def _places(reader: Reader) -> list[str | None]:
+    return [FREE.at, INFECTED.at, *reader.draft.table.get("equilibria", ())]
+
+
+def _either(cases: Sequence[Sequence[Term]]) -> list[str]:
+    if len(cases) < 2:
+        return [term.text for case in cases for term in case]
+    return ["$" + r" \lor ".join(r" \land ".join(term.text[1:-1] for term in case) for case in cases) + "$"]
+
+
+def _is_critical(condition: Condition) -> bool:
+    is_marked = re.search(r"\*|ast|star|[_^]\W*c", condition.sides[-1])
+    return bool(condition.is_threshold or (condition.relations == ("=",) and is_marked))
+
+
+def _special(reader: Reader, conditions: list[Condition]) -> tuple[Reader, list[Condition]]:
+    """The model in which the parameters are 0 that the conditions set to 0, and the other conditions."""
+    zeros = {
+        one: name
         for one in conditions
         if one.relations == ("=",) and one.sides[1] == "0" and (name := name_of(one.sides[0]))
+        if Symbol(name) in reader.model.parameters or reader.draft.fixed.get(name) == "0"
     }
-    if fixed:
-        case = special_case(reader.draft, fixed) if all(Symbol(x) in reader.model.parameters for x in fixed) else None
-        reader, conditions = (
-            reader.study.reader(case or reader.draft),
-            [c for c in conditions if c.sides[1:] != ("0",) or c.relations != ("=",)],
-        )
-    if point is None or point == OTHER or point.stated or not (conditions or passage.name):
-        return
-    terms = [read_condition(reader, one, point if kind == "stability" else INFECTED) for one in conditions]
-    given = [term for term in terms if term and not _is_granted(reader, term)]
-    if any(isinstance(term.value, Compare) and term.value.operator == "=" for term in given):
-        return  # at the threshold itself, "stable" is seldom meant asymptotically
-    subject = (
-        f"a statement on {POINT_NAMES[point].removeprefix(' at ') or 'the endemic equilibria'}"
-        if point in POINT_NAMES
-        else "a statement on that equilibrium"
-    )
-    key = "iff" if assertion.iff and given else "given"
-    reading = _stated(reader, assertion, kind, printed, subject, at=point.at, **{key: [term.text for term in given]})
-    reading.point = point
-    for term in given:
-        reading.names |= term.names
-    yield _wary(reader, reading, assertion, given).guessed(
-        None in terms or (fixed and not reader.draft.fixed), HYPOTHESIS
-    )
-
-
-def _is_granted(reader: Reader, term: Term) -> bool:
-    """That a parameter or an initial state is positive."""
+    fixed = {name: "0" for name in zeros.values() if name not in reader.draft.fixed}
+    case = special_case(reader.draft, fixed) if fixed else reader.draft
     return (
-        isinstance(term.value, Compare)
-        and term.value.left.is_Symbol
-        and term.value.right == 0
-        and ">" in term.value.operator
+        (reader.study.reader(case), [one for one in conditions if one not in zeros]) if case else (reader, conditions)
     )
 
 
-def _wary(reader: Reader, reading: Reading, assertion: Assertion, given: list[Term]) -> Reading:
-    kind, printed, model = reading.keys["kind"], reading.keys["printed"], reader.model
-    lead = reader.text.before(assertion.position, 400) + " ".join(
-        s.name for s in reader.text.sections(assertion.position)
-    )
-    numbers = [
-        one
-        for one in reader.study.readings
-        if one.topic == "number" and one.statement in reading.names.sources.values()
-    ]
-    reading.guessed(assertion.cites or len(assertion.unusual) > 3, HYPOTHESIS).doubted(assertion.unusual, HYPOTHESIS)
-    reading.doubted(not given and kind != "bifurcation", HYPOTHESIS)
-    reading.guessed(not given and (printed == "backward" or printed == "unstable"), HYPOTHESIS)
-    reading.guessed(kind == "bifurcation" and any(term.text.endswith(" 0$") for term in given), HYPOTHESIS)
-    reading.doubted(assertion.by_look, "only the look of its label says which equilibrium is meant")
-    reading.doubted(re.search(r"(?i)special case|without|absence|neglig", lead), "no special case is meant")
-    why = "its threshold is not known to be the reproduction number"
-    reading.doubted(any(not one.holds for one in numbers), why).guessed(
-        any(one.guesses and not one.holds for one in numbers), why
-    )
+def _numbers(reader: Reader, terms: Sequence[Term]) -> list[Reading]:
+    sources = {one for term in terms for one in term.names.sources.values()}
+    return [one for one in reader.study.readings if one.topic == "number" and one.statement in sources]
+
+
+def _of_threshold(reader: Reader, assertion: Assertion, conditions: list[Condition]) -> Reader:
+    """A theorem is about the model whose reproduction number it uses, if the text has turned to that model."""
+    study, position = reader.study, assertion.position
+    thresholds = [one for one in assertion.conditions if one.is_threshold]
+    numbers = _numbers(reader, [term for one in thresholds if (term := read_condition(reader, one))])
+    models = {one.model for one in numbers if one.holds}
+    if len(models) != 1 or study.directives.on(position, "model") or (own := models.pop()) is reader.draft:
+        return reader
+    words = reader.text.prose[slice(*assertion.sentence)] + " ".join(one.name for one in reader.text.sections(position))
+    if len(strains(own.model)) < len(strains(reader.model)):
+        is_meant = bool(re.search(r"(?i)(?:sub-?|only |alone )(?:model|system)", words) and SUB_MODEL.search(words))
+    else:
+        is_meant = own in study.candidates(position) and not own.excuse and not study.models.named(position)
+    return study.reader(without_noise(own)) if is_meant and not reader.model.extras.noise else reader
+
+
+def _is_worth(reader: Reader, reading: Reading, assertion: Assertion, is_theorem: bool) -> bool:
+    """A claim that lacks the hypothesis on which it rests could only be left undecided."""
+    keys, unread = reading.keys, reading.notes["unread"]
+    if keys["given"] or keys["iff"]:
+        return is_theorem or not (unread or len(assertion.unusual) > 8)
+    if keys["printed"] == "backward":
+        return not unread and _is_forward(reader)
+    if keys["printed"] == "forward" or (reading.point == INFECTED and keys["printed"].endswith(" stable")):
+        return is_theorem or assertion.always or not (unread or assertion.unusual[4:])
+    return not unread and (assertion.always or (is_theorem and keys["kind"] == "stability"))
+
+
+def _is_forward(reader: Reader) -> bool:
+    """A backward bifurcation is claimed for some values only, so it is in question only where there are none."""
+    return reader.model.is_ordinary and bifurcation(reader.model, reader.model.region, True, Effort.QUICK).proved
+
+
+def _wary(reader: Reader, reading: Reading, assertion: Assertion, terms: list[Term]) -> Reading:
+    text, model, printed, position = reader.text, reader.model, reading.keys["printed"], assertion.position
+    reading.guessed(reading.notes["unread"] or assertion.unusual[8:], HYPOTHESIS)
+    reading.doubted(assertion.unusual[1:] or assertion.implied or not (terms or assertion.always), HYPOTHESIS)
+    reading.doubted(assertion.unusual and len(terms) < 2, HYPOTHESIS)
+    reading.guessed(not terms and not assertion.always and not text.theorem(position), HYPOTHESIS)
+    reading.guessed(assertion.what == "transcritical", "a transcritical bifurcation may be backward")
+    reading.doubted(assertion.what == "attracts", "an equilibrium that attracts is taken to be stable too")
+    if reading.point != ANYWHERE and assertion.subject:
+        reading.doubted(assertion.subject.by_look, "its words do not say which equilibrium is meant")
+    lead = text.before(position, 400) + " ".join(one.name for one in text.sections(position))
+    reading.doubted(phrases.PART_OF_MODEL.search(lead), "no special case is meant")
     reading.guessed(
         model.disease_free and not reader.sample.at(INFECTED), "without births the equilibria are not isolated"
     )
-    rivals = len(strains(model)) > 1 and (reading.point != FREE or len(given) != 1)
-    reading.guessed(rivals, "the model has further equilibria, and one of those may be meant")
-    reading.doubted(any(term.symbols & set(model.states) for term in given), "its states are those of the equilibrium")
-    part = re.search(r"\b(?:in|on) ⟦(\d+)⟧", reader.text.tail(assertion.position))
-    is_part = part and re.fullmatch(r"[^(,]*_\{?0\}?", reader.text.statements[int(part[1])].sides[0])
-    return reading.guessed(is_part, "it may be meant on a part of the region")
+    reading.doubted(any(term.symbols & set(model.states) for term in terms), "its states are those of the equilibrium")
+    reading.doubted(
+        len(model.states) > 2 and any("jacobian" in term.text for term in terms), "the whole Jacobian is meant"
+    )
+    part = re.search(r"\b(?:in|on) (?:\w+ ){0,3}⟦(\d+)⟧", text.tail(position)) if "glob" in printed else None
+    is_part = part and re.fullmatch(
+        r"[^(,\\]*(?:\\(?!mathbb)\w+)?[^(,\\]*_\{?\w\}?", text.statements[int(part[1])].sides[0]
+    )
+    reading.guessed(is_part, "it may be meant on a part of the region")
+    return _wary_of_rivals(reader, _wary_of_names(reader, reading, terms), assertion, terms)
 
 
-def _invariant(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
-    """A region that the sentence only names; one that it prints is a claim by itself."""
-    for one in cited(reader.text, passage.start, passage.end) if passage.name else ():
-        if terms := regions.bounds_of(reader, one):
-            yield regions.invariant(reader, one, terms)
-            return
-    for one in reader.text.statements_in(passage.start, passage.end) if passage.name else ():
-        head = head_of(one.sides[0]) if len(one.sides) == 1 else None
-        entry = reader.entry(head[0], one) if head else None
-        if entry and not passage.start <= entry.statement.offset < passage.end:
-            if terms := regions.bounds_of(reader, entry.statement):
-                yield regions.invariant(reader, entry.statement, terms).doubted(assertion.conditions, HYPOTHESIS)
-            return
+def _wary_of_names(reader: Reader, reading: Reading, terms: list[Term]) -> Reading:
+    numbers = _numbers(reader, terms)
+    why = "its threshold is not known to be the reproduction number"
+    reading.doubted(any(not one.holds for one in numbers), why)
+    reading.guessed(any(one.guesses and not one.holds for one in numbers), why)
+    reading.guessed(any(one.holds and one.model.excuse for one in numbers), why)
+    others = {name: one for name, one in reading.names.sources.items() if one not in reader.numbers}
+    failing = {one.statement for one in reader.study.readings if one.holds is False}
+    reading.guessed(not failing.isdisjoint(others.values()), "it rests on a formula that fails")
+    is_reused = any(len({one.bodies[0] for one in reader.entries(name) if not one.is_number}) > 1 for name in others)
+    return reading.doubted(is_reused, "a name in it is defined more than once")
 
 
-def _positive(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
-    if passage.name and phrases.SOLUTIONS.search(reader.text.prose, passage.start, assertion.position):
-        signs = [f"{plain(x)} >= 0" for x in reader.model.states]
-        reading = _stated(reader, assertion, "invariant", signs, "the statement that no solution turns negative")
-        yield reading.doubted(True, "its parameters may take any positive values")
-
-
-def _acyclic(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
-    factor = dulac.multiplier(reader, passage.end) or dulac.multiplier(reader, passage.end + 1200)
-    if factor and passage.name:
-        subject, order = "Dulac's criterion with that multiplier", dulac.plane(reader, factor)
-        reading = _stated(reader, assertion, "dulac", "no closed orbit", subject, of=factor.text, order=order)
-        reading.names = factor.names | Names()
-        yield reading.guessed(True, "the theorem may hold, though this multiplier does not show it")
+def _wary_of_rivals(reader: Reader, reading: Reading, assertion: Assertion, terms: list[Term]) -> Reading:
+    point, printed, count = reading.point, reading.keys["printed"], len(strains(reader.model))
+    if point == FREE:
+        named = [term for one in assertion.conditions if (term := read_condition(reader, one))]
+        parts = {one.statement for one in _numbers(reader, named) if len(strains(one.model.model)) < count}
+        reading.guessed(0 < len(parts) < count and printed != "unstable", "it may be about one strain or host alone")
+        label = (
+            re.match(r"(\w+)[ -]free", reader.text.prose[assertion.subject.position :][:30])
+            if assertion.subject
+            else None
+        )
+        return reading.doubted(count > 1 and label and label[1].lower() not in ("disease", "infection"), ANOTHER)
+    if point not in (INFECTED, ANYWHERE):
+        return reading.doubted(True, "the equilibrium is the one at which just those states are absent")
+    is_above = any(one.is_threshold and "1" in one.links.values() for one in assertion.conditions)
+    is_one_of = (
+        point == INFECTED and phrases.SEVERAL.search(reader.text.prose) and (not is_above or printed == "unstable")
+    )
+    has_boundary = reader.draft.table.get("equilibria") and reading.keys["kind"] == "existence"
+    return reading.guessed(count > 1 or is_one_of or has_boundary, ANOTHER)

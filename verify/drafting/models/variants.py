@@ -61,6 +61,15 @@ def special_case(model: DraftModel, fixed: Mapping[str, str]) -> DraftModel | No
     return found
 
 
+def without_noise(model: DraftModel) -> DraftModel:
+    """Its deterministic part."""
+
+    def change(sketch: Sketch) -> Sketch:
+        return replace(sketch, keys={**sketch.keys, "noise": []})
+
+    return (variant(model, "without noise", change) if model.model.extras.noise else None) or model
+
+
 def _without(sketch: Sketch, states: Mapping[str, str]) -> Sketch:
     """With these formulas for some states, which lose their equations."""
     keys = {key: value for key, value in sketch.keys.items() if key not in ("disease_free", "indices")}

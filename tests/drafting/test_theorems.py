@@ -205,7 +205,8 @@ def test_each_wording_gives_its_claims(tmp_path: Path, model: str) -> None:
         SIR + r"Solutions are bounded, since \[ \limsup_{t \to \infty} N(t) \le b/⟨m¦k⟩. \]",
         WATER
         + r"""The region $\Omega = \Omega_1 \times \Omega_2$ is positively invariant, where
-        \[ \Omega_1 = \{(S, I) \in R^2_+ : N \le b/m\}, \quad \Omega_2 = \{W \in R_+ : W \le \frac{⟨c¦⟩ b}{m n}\}. \]""",
+        \[ \Omega_1 = \{(S, I) \in R^2_+ : N \le b/m\},
+        \quad \Omega_2 = \{W \in R_+ : W \le \frac{⟨c¦⟩ b}{m n}\}. \]""",
         SEIR
         + r"""By the Routh-Hurwitz criterion, all roots have negative real parts if and only if
         $a_1 > 0$, $a_3 > 0$ and ⟨$a_1 a_2 > a_3$¦$a_1 a_3 > a_2$⟩.""",

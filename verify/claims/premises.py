@@ -29,11 +29,11 @@ def under_hypotheses(context: Context) -> Context:
     if not (claim.given or claim.scenario):
         return context
     known: list[Condition] = [Compare(x, "=", v) for x, v in context.paper.values(claim.scenario, model).items()]
-    scope = replace(context).scope
+    apart = replace(context)
     for text in claim.given:
         with suppress(*FAULTS):
             if not _names(context, text) & {R_0, context.threshold}:  # which would be worked out too early
-                one = condition(scope.read(text))
+                one = condition(apart.scope.read(text))
                 if claim.kind == "stability":  # an equilibrium on an invariant plane is meant within that plane
                     one = substituted(one, {star: x for x, star in model.stars.items()})
                 known += one.members if isinstance(one, AllOf) else [one]

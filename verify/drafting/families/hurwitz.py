@@ -16,6 +16,7 @@ from verify.drafting.families.hypotheses import HYPOTHESIS, conditions_of, is_gr
 from verify.drafting.families.wording import sentences
 from verify.drafting.text.statements import INEQUALITIES, Statement, tree_of
 from verify.drafting.text.text import Passage
+from verify.notation.names import Name
 from verify.notation.printing import to_latex
 from verify.notation.tree import Node
 
@@ -77,9 +78,15 @@ def _criterion(reader: Reader, statement: Statement, passage: Passage) -> Iterat
         or not phrases.HURWITZ.search(text.prose, passage.start - 300, passage.end)
     ):
         return
-    polynomial, x, names = named
+    polynomial, x, coefficients = named
+    # A claim's variables must not be the model's own names.
+    apart = {Node("name", one): Node("name", _marked(one)) for one in (x, *coefficients) if one in reader.own}
+    polynomial, (x, *names) = (
+        polynomial.replaced(apart),
+        [_marked(n) if n in reader.own else n for n in (x, *coefficients)],
+    )
     said = [
-        (start, end, [one for c in conditions_in(reader, start, end) if (one := _in_names(reader, c, names))])
+        (start, end, [one for c in conditions_in(reader, start, end) if (one := _in_names(reader, c, names, apart))])
         for start, end, _ in sentences(text, passage)
     ]
     start, end, found = max(said, key=lambda one: sum(len(term.symbols) ** 2 for _, term in one[2]), default=(0, 0, []))
@@ -123,13 +130,20 @@ def _criterion(reader: Reader, statement: Statement, passage: Passage) -> Iterat
     yield reading.doubted(not (is_iff and count), "these are all of its conditions")
 
 
-def _in_names(reader: Reader, condition: Condition, names: Sequence[str]) -> tuple[Condition, Term] | None:
+def _marked(name: str) -> str:
+    return str(replace(Name.of(name), accent="hat"))
+
+
+def _in_names(
+    reader: Reader, condition: Condition, names: Sequence[str], apart: dict[Node, Node]
+) -> tuple[Condition, Term] | None:
     """A condition as it speaks of the coefficients alone."""
     statement = condition.statement
     if not statement or not condition.relations or not set(condition.relations) <= set(INEQUALITIES):
         return None
     for left in dict.fromkeys([condition.sides[0], *statement.equal * (len(statement.equal) < len(statement.sides))]):
         tex = replace(condition, sides=(left, *condition.sides[1:])).tex()
+        tex = to_latex(tree.replaced(apart)) if apart and (tree := tree_of(tex, reader.vocabulary)) else tex
         term = reader.term(f"${tex}$", statement, known=Names(variables=list(names)))
         is_own = term and term.symbols and not term.names.define and {x.name for x in term.symbols} <= set(names)
         if term and is_own and isinstance(term.value, Compare | AllOf):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from sympy import Add, Expr, Rational, S, Symbol
+from sympy import Add, Expr, Mul, Rational, S, Symbol
 
 from verify.algebra.calculus import by_name, symbols_of
 from verify.algebra.conditions import Region
@@ -129,7 +129,7 @@ def _names(sketch: Sketch, node: Node) -> set[str]:
 def _is_stranger(name: str, rates: Mapping[Symbol, Expr]) -> bool:
     """Whether a name that has no equation is spelled almost as a state is."""
     own = Name.of(name)
-    if is_total(name) or own.subscript.endswith(("0", "max")) or own.marks or own.label or own.accent:
+    if is_total(name) or own.subscript.endswith(("0", "max", "crit")) or own.marks or own.label or own.accent:
         return False
     alike = own.base in "SEIRVQH" and any(Name.of(x.name).base == own.base for x in rates)
     return alike or (name in "SsIi" and Symbol(name.swapcase()) in rates)
@@ -138,8 +138,12 @@ def _is_stranger(name: str, rates: Mapping[Symbol, Expr]) -> bool:
 def _strangers(parts: Compartments) -> Iterator[Slip]:
     for flow in parts.flows:
         for x in by_name(symbols_of(flow.term) - parts.states):
-            # A rate multiplies some state of its own, and a state in disguise stands in the place of one.
-            stands_in = not flow.needs or (not flow.gain and flow.state not in flow.needs) or x.name[0].isupper()
+            # A state in disguise is a factor or a summand. A threshold or a half-saturation stands deeper.
+            stands_in = (
+                x in Mul.make_args(flow.term)
+                or not flow.needs
+                or any(x in one.args for one in Mul.make_args(flow.term) if one.is_Add)
+            )
             twice = x.name.islower() and len(flow.needs) == 1 and len(symbols_of(flow.term)) == 2
             if _is_stranger(x.name, parts.rates) and stands_in and not twice:
                 words = f"${latex(x)}$, in the equation for ${latex(flow.state)}$, has no equation"
@@ -206,7 +210,11 @@ def _misrouted(parts: Compartments) -> Iterator[Slip]:
         elif rate.is_Symbol and rate not in _rates_of([f for f in parts.flows if f.state == source], False):
             elsewhere = any(rate in rates for x, rates in leaving.items() if x != flow.state)
             recovers = flow.state.name[0] in "RS" and leaving[source] and source in parts.infected
-            if elsewhere or recovers or loose(rate.name) in {loose(x.name) for x in leaving[source]}:
+            born = (
+                sum(f.state == flow.state and f.term / f.shape == rate for f in parts.gains) > 1
+                and flow.state in parts.healthy
+            )
+            if (not born and (elsewhere or recovers)) or loose(rate.name) in {loose(x.name) for x in leaving[source]}:
                 yield Slip((flow.state,), names, f"{said}, which ${latex(source)}$ does not lose")
 
 

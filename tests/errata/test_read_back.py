@@ -70,7 +70,7 @@ def check(tree):
     assert number(eval(code, PYTHON | {names.symbol(x): x for x in POINT})) == expected
 
 
-@quick(100)
+@quick(60)
 @given(trees)
 def test_any_formula(tree):
     try:

@@ -50,16 +50,20 @@ class Instance:
         return x * (1 - self.flow.rough(self.flow.levels, x)[0] / x.sum()) if self.flow.levels else x
 
     def orbit(self, start):
-        """Its last half; None if the solver fails. An assumed total is kept, since rounding may lead away from it."""
+        """Its last half; None if the solver fails. Logarithms keep a deep trough from rounding to extinction, and an
+        assumed total is kept, since rounding may lead away from it."""
 
-        def rates(x, _):
-            x = np.maximum(x, 0)
-            return self.flow.rough(self.flow.rates, x * start.sum() / x.sum() if self.flow.levels else x)
+        def states(logarithms):
+            x = np.exp(np.clip(logarithms, -200, 200))
+            return x * start.sum() / x.sum() if self.flow.levels else x
+
+        def growth(logarithms, _):
+            return self.flow.rough(self.flow.rates, states(logarithms)) / states(logarithms)
 
         with warnings.catch_warnings(action="ignore"):
             times = [0, *np.linspace(LONG / 2, LONG, 4)]
-            path, report = odeint(rates, start, times, full_output=True, mxstep=3000, rtol=1e-8, atol=1e-14)
-        return path[1:] if report["message"] == "Integration successful." else None
+            path, report = odeint(growth, np.log(start), times, full_output=True, mxstep=3000, rtol=1e-7, atol=1e-7)
+        return np.array([states(row) for row in path[1:]]) if report["message"] == "Integration successful." else None
 
     def misses(self, target):
         """Whether a solution stays away from a point that attracts at a fair speed, if at all."""
@@ -72,7 +76,7 @@ class Instance:
     def _is_lost(self, end):
         """Whether a deep trough was rounded to 0, and the solver then came to rest at a saddle on the boundary."""
         end = np.maximum(end, 0)
-        resting = end.min() < 1e-13 and np.abs(self.flow.rough(self.flow.rates, end)).max() < 1e-6
+        resting = end.min() < 1e-60 and np.abs(self.flow.rough(self.flow.rates, end)).max() < 1e-6
         return resting and max(np.linalg.eigvals(self.flow.linearised(list(end))[0]).real) > 1e-3
 
     def near_free(self):
@@ -104,7 +108,7 @@ def endemic_missed(one):
 
 def fades(one):
     path = one.orbit(one.start())
-    return free_stable(one) or (path is not None and path[:, one.infected].max() < 1e-13 and one.free is not None)
+    return free_stable(one) or (path is not None and path[:, one.infected].max() < 1e-60 and one.free is not None)
 
 
 def bends(sign):

@@ -170,6 +170,12 @@ VARIANTS = {
     "a jump downwards": sir(
         "c", [(f, "existence", "at least one", given("R_0 > 1"))], incidence="cases(beta, I < c, beta/5)*S*I"
     ),
+    "a treatment that breaks down": model(
+        "L mu beta sigma r c", "E I",
+        {"S": "L - mu*S - beta*S*I", "E": "beta*S*I - (mu + sigma)*E", "I": "sigma*E - mu*I - cases(r*I, I < c, 0)"},
+        [(F, "existence", "none", given("I_star > c")),
+         (F, "equilibrium", "mu/beta", ENDEMIC | given("I > c", of="S"))],
+    ),
     "a jump at the wall": model(
         "a c", "I", {"I": "cases(-a*I, I < c, a*I)"},
         [(t, "invariant", ["I < c"], {}), (F, "invariant", ["I <= c"], {})]

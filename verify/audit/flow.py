@@ -81,14 +81,17 @@ class Flow:
 
     def growth(self, x: State) -> int:
         """The sign of the rightmost eigenvalue's real part; 0 if it is not clear."""
-        jacobian = self.linearised(x)[0]
-        top = max(np.linalg.eigvals(jacobian).real, default=0.0)
-        return int(np.sign(top)) if abs(top) > CLEAR * np.abs(jacobian).max(initial=0.0) else 0
+        top = max(np.linalg.eigvals(self.linearised(x)[0]).real, default=0.0)
+        return int(np.sign(top)) if abs(top) > CLEAR * self._size(x) else 0
+
+    def _size(self, x: State) -> float:
+        """Of the whole Jacobian, whose rounding errors a part of it inherits."""
+        return float(np.abs(self.slopes(self.rates, x)).max())
 
     def bending(self, x: State, infected: Collection[Symbol]) -> int:
         """The sign of the quadratic term on the centre manifold, towards more infection; 0 if it is not clear."""
         jacobian, basis = self.linearised(x)
-        right, left = (basis @ _kernel(matrix, 1e-11) for matrix in (jacobian, jacobian.T))
+        right, left = (basis @ _kernel(matrix, 1e-11, self._size(x)) for matrix in (jacobian, jacobian.T))
         if right.shape[1] != 1 or left.shape[1] != 1:
             return 0
         right = right[:, 0] * np.sign(sum(right[self.states.index(y), 0] for y in infected))
@@ -157,9 +160,9 @@ def _newton(residual: Any, start: Array) -> Array | None:
     return None
 
 
-def _kernel(rows: Array, tolerance: float) -> Array:
+def _kernel(rows: Array, tolerance: float, size: float = 0) -> Array:
     """An orthonormal basis of the null space, in columns."""
     if not rows.size:
         return np.eye(rows.shape[1])
     _, sizes, vectors = np.linalg.svd(rows)
-    return vectors[int((sizes > tolerance * sizes[0]).sum()) :].T
+    return vectors[int((sizes > tolerance * max(size, sizes[0])).sum()) :].T

@@ -5,7 +5,7 @@ from itertools import product
 
 from sympy import Add, Expr, Mul, S, Symbol
 
-from verify.algebra.building import add, divide, multiply
+from verify.algebra.building import add, multiply
 from verify.algebra.calculus import is_undefined, substitute, symbols_of
 from verify.algebra.conditions import POSITIVE, ZERO, Compare
 from verify.algebra.decide import Effort, proves
@@ -33,12 +33,17 @@ def shape_of(flow: Expr, states: frozenset[Symbol]) -> Expr:
     return multiply(*(factor for factor in Mul.make_args(flow) if not symbols_of(factor).isdisjoint(states)))
 
 
+def _coefficient(flow: Expr, states: frozenset[Symbol]) -> Expr:
+    """Not the flow over its shape, which has no value in a case where both are 0."""
+    return multiply(*(factor for factor in Mul.make_args(flow) if symbols_of(factor).isdisjoint(states)))
+
+
 def by_shape(expr: Expr, states: frozenset[Symbol]) -> dict[Expr, Expr]:
     """The coefficient of each function of the states: {S*I: -beta, S: -mu, 1: Lambda}."""
     found: dict[Expr, Expr] = {}
     for flow in flows(expr, states):
         shape = shape_of(flow, states)
-        found[shape] = add(found.get(shape, S.Zero), divide(flow, shape))
+        found[shape] = add(found.get(shape, S.Zero), _coefficient(flow, states))
     return found
 
 
@@ -55,7 +60,7 @@ def populations(model: Model, by_name: bool = True) -> list[list[Symbol]]:
     for state, rate in model.rate.items():
         for flow in flows(rate, states):
             shape = shape_of(flow, states)
-            coefficient = divide(flow, shape)
+            coefficient = _coefficient(flow, states)
             if flow.could_extract_minus_sign():
                 losers.setdefault(shape, []).append((state, symbols_of(coefficient)))
             elif shape != 1:

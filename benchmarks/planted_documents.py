@@ -59,7 +59,7 @@ def place(claim: Claim) -> tuple[object, ...]:
 def outcomes(path: Path, each: int, rng: random.Random) -> Iterator[tuple[Claim, str, str]]:
     document = read(path)
     paper = read_paper(drafted(text_of(document)))
-    ledger = Ledger(paper, [])
+    ledger, before = Ledger(paper, []), [(place(one), one.formulas) for one in paper.claims]
     for index in rng.sample(range(len(paper.claims)), len(paper.claims)):
         claim, context, text = paper.claims[index], ledger.context(index), text_of(document)
         side = str(claim.printed).strip("$")
@@ -75,9 +75,16 @@ def outcomes(path: Path, each: int, rng: random.Random) -> Iterator[tuple[Claim,
         text.statements[found[0].rank] = replace(found[0], sides=sides)
         changed = read_paper(drafted(text))
         wrong = edit[1].strip("$ ")
-        ids = [one.id for one in changed.claims if place(one) == place(claim) and wrong in str(one.formulas[0])]
+        ids = [one.id for one in changed.claims if (place(one), one.formulas) not in before]
         results = [one for one in check_claims(changed, ids) if one.id in ids] if ids else []
-        said = {"finding" if r.verdict.is_finding else "query" if r.query else str(r.verdict) for r in results}
+        said = {
+            "finding"
+            if r.verdict.is_finding
+            else "query"
+            if r.query
+            else str(r.verdict) * (wrong in r.claim.formulas[0])
+            for r in results
+        }
         yield claim, wrong, next((one for one in ("finding", "query", "confirmed") if one in said), "missed")
         if not (each := each - 1):
             return

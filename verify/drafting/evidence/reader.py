@@ -35,6 +35,7 @@ class Study:
         self.numbers: dict[Statement, Number] = {}
         self.readings: list[Reading] = []  # in the order of the text
         self.taken: set[Statement | None] = set()  # those that have a reading
+        self.trials = 0  # of special cases and other names
         self.faults: dict[Statement, str] = {}  # why one could not be read
         self._in_force = cache(models.in_force)
         self._readers: dict[DraftModel, Reader] = {}

@@ -17,6 +17,7 @@ from verify.notation.tree import Node
 from verify.notation.writing import Value
 
 Test = Callable[[Sample], bool]
+NEAR = 0.5  # the likeness from which a formula is taken for a misprint, and not for something else
 
 
 @dataclass
@@ -96,7 +97,7 @@ class Reading:
     @property
     def is_idle(self) -> bool:
         """It fails, is little like what it is taken for, and can be no query: the engine has nothing to add."""
-        return self.is_claim and self.holds is False and bool(self.guesses) and self.likeness < 0.5
+        return self.is_claim and self.holds is False and bool(self.guesses) and self.likeness < NEAR
 
     def doubted(self, condition: object, why: str) -> "Reading":
         self.doubts += [why] * bool(condition)

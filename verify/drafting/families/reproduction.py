@@ -129,6 +129,9 @@ def _readings(reader: Reader, statement: Statement, name: str, term: Term, side:
     reading.guessed(model.states_in(value) and loose(name) != loose(R_0), "it depends on the state")
     reading.guessed(statement.sides[-1] == "0", "it is a threshold of another kind, with 0 in the place of 1")
     reading.guessed(head_of(statement.sides[side]), "it may be a condition on the number")
+    reading.doubted(
+        has_maximum or (len(blocks) > 1 and reader is whole), "it is the number of all the strains together"
+    )
     reading.doubted(model.states_in(value), "it holds a state, which is taken at the disease-free point")
     reading.doubted(reader is not whole and not is_part, "it is taken to be about one strain or host alone")
     return [reading]

@@ -241,7 +241,7 @@ def test_a_delay_is_kept(found):
     ("text", "cause"),
     [
         ("Only words, and $x = 1$.", "no model was found"),
-        (system(r"\partial_t S = d \Delta S - a S I", r"\partial_t I = d \nabla^2 I + a S I"), "partial derivatives"),
+        (system(r"\partial_t S = -v \nabla S - a S I", r"\partial_t I = -v \nabla I + a S I"), "partial derivatives"),
         (
             system(
                 *(rf"\frac{{\partial {x}}}{{\partial t}} + \frac{{\partial {x}}}{{\partial a}} = -m {x}" for x in "SI")
@@ -317,6 +317,32 @@ def test_of_any_number_of_groups_one_alone_is_read(found):
     models = found(system(f"S_i' = b_i - a_i S_i I_i - m_i S_i {moves}", r"I_i' = \sum_j a_j S_i I_j - m_i I_i"))
     assert (models.all[0].table["infected"], bool(models.all[0].excuse)) == (["I_i"], True)
     assert "sum over an index" in models.overshadowed(len(models.text.prose))
+
+
+def test_of_a_model_in_space_the_uniform_one_is_read(found):
+    (model,) = found(system(rf"\partial_t S(x, t) = d \Delta S + {DS}", rf"\partial_t I = {DI} + d_2 \nabla^2 I")).all
+    assert (model.table["parameters"], bool(model.excuse)) == (["b", "beta", "mu", "gamma"], True)
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        ["S' = b - a(T) S I - m(T, R) S", "I' = a(T) S I - m(T, R) I"],
+        ["S' = b + m (S + I) - a S I - m S", "I' = a S I - m I"],
+        ["S' = b - a S I - m S", "I' = a S I - (g + m) I", "R' = k - c + g I - m R"],
+        ["S' = b - c I - a S I - m S", "I' = a S I - g I"],
+        ["x' = -y + m x (k - x^2 - y^2)", "y' = x + m y (k - x^2 - y^2)"],
+        ["S' = b - a S I_k - m S", "I_k' = a S I_k - m I_k \\quad k = 1, 2"],
+    ],
+)
+def test_an_unusual_model_is_left_as_printed(found, equations):
+    (model,) = found(system(*equations)).all
+    assert (len(model.states), model.misprints, "T" in model.table["parameters"]) == (len(equations), [], False)
+
+
+def test_the_dead_leave_their_class(found):
+    model = found(CLOSED.replace(r"\end", r"\\ D' = \mu I \end")).all[0]
+    assert (rate(model, "I") - (beta * S * I / N - (gamma + mu) * I)).expand() == 0
 
 
 def test_a_system_without_a_cycle_of_transmission_is_read_with_a_doubt(found):

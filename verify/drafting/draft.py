@@ -108,6 +108,10 @@ def _misprints(study: Study) -> Iterator[Reading]:
     for model in (one for one in study.models.all if one.printed):
         for misprint in (one for one in model.misprints if one.statement not in seen):
             seen.add(statement := misprint.statement)
+            if not misprint.certain and any(
+                one.holds and one.model is model.variants.get("as printed") for one in study.readings
+            ):
+                continue  # the document goes on with the equation as it is printed
             is_state = any(x.name == misprint.state for x in model.model.states)
             keys = {"kind": "derivative" if is_state else "formula", "of": misprint.state, "printed": misprint.printed}
             keys |= {"label": statement.sides[0], "note": misprint.words}

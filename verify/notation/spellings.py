@@ -13,6 +13,11 @@ def _balanced(match: re.Match[str]) -> str:
     return match[0] if is_argument or match[0].count("{") != match[0].count("}") else match[1]
 
 
+def _one_sum(match: re.Match[str]) -> str:
+    """A long sum that is broken into the rows of a column."""
+    return "(" + match[1].replace("\\\\", " ").strip() + ")" if re.search(r"\\\\\s*\+", match[1]) else match[0]
+
+
 def _numbered(match: re.Match[str]) -> str:
     """A digit straight after a letter is its subscript."""
     is_letter = len(match[1]) == 1 or match[1][1:] in LETTER_COMMANDS
@@ -31,7 +36,7 @@ SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"\\dot ?\{\}", ""),
     (r"(\\math(?:cal|scr)) ?\{([SEIRV]) ?([SEIRVAH])\}", r"\1{\2}\1{\3}"),
     (r"\\prod(?![A-Za-z]|\s*(?:[_^]|\\limits))", r"\\Pi "),
-    (r"(?<=[-+(=])\s*(?:\\in\b|∈)|(?:\\in\b|∈)(?=\s*[+)_])", r" \\epsilon "),
+    (r"(?<=[-+(=])\s*(?:\\in(?![A-Za-z])|∈)|(?:\\in(?![A-Za-z])|∈)(?=\s*[+)_])", r" \\epsilon "),
     (r"(?<=[-+(])\s*(?:\\varnothing|\\emptyset|∅)|(?:\\varnothing|\\emptyset|∅)(?=\s*[-+_A-Z])", r" \\phi "),
     (r"\{\{?(\\(?:dot|tilde|hat|bar|mathcal) ?\{[^{}]*\})\}\}?(?=[_^])", _balanced),
     (r"(\\[A-Za-z]+|[\d.][eE]|[^\W\d_])(\d{1,2}(?![\d.]))?", _numbered),
@@ -46,6 +51,10 @@ SPELLINGS: list[tuple[str, str | Callable[[re.Match[str]], str]]] = [
     (r"(_\{[A-Z](?:_\w|_\{\w+\})?)\^\{?(\w)\}?\}", r"\1\2}"),
     (r"(?<=\d)\{,\}(?=000(?!\d))", ""),
     (r"(?<=\d)\{\.\}(?=\d)", "."),
+    (
+        r"\\begin\{pmatrix\}((?:[^&\\]|\\(?!begin|end|\\))+(?:\\\\\s*[-+](?:[^&\\]|\\(?!begin|end|\\))+)+)\\end\{pmatrix\}",
+        _one_sum,
+    ),
     (r"\\cdot\s*$", "."),
 ]
 

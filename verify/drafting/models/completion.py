@@ -11,7 +11,7 @@ from sympy import Symbol
 from verify.algebra.calculus import symbols_of
 from verify.algebra.polynomials import TooLargeError
 from verify.drafting.models import phrases
-from verify.drafting.models.glossary import summands
+from verify.drafting.models.glossary import is_total, summands
 from verify.drafting.models.model import DraftModel, loaded
 from verify.drafting.models.shorthand import NEARBY
 from verify.drafting.models.sketch import NoInfectionError, NoModelError, Sketch
@@ -126,9 +126,10 @@ def _with_shares(sketch: Sketch) -> tuple[Sketch, list[Statement]]:
 
 def _shares(sketch: Sketch) -> Iterator[str]:
     """A factor 1 - p says that p is a share."""
+    shares = {x for x in sketch.parameters if not is_total(x)}
     for node in (node for tree in sketch.trees.values() for node in tree.walk()):
         rest = node.children[1:] if node.shape == "sum" and node.children[0] == ONE else ()
-        if rest and all(term.text == "-" for term in rest) and node.names and set(node.names) <= set(sketch.parameters):
+        if rest and all(term.text == "-" for term in rest) and node.names and set(node.names) <= shares:
             yield f"{' + '.join(to_plain(term.children[0], sketch.vocabulary.names) for term in rest)} < 1"
 
 
@@ -145,7 +146,7 @@ def bounds_in(statement: Statement, sketch: Sketch) -> list[Node]:
         if one.text in INEQUALITIES
         and one.names
         and set(one.names) <= set(sketch.parameters)
-        and not any(node.shape in ("tuple", "matrix") for node in one.walk())
+        and not any(node.shape in ("tuple", "matrix", "quotient") for node in one.walk())
         and not (Node("number", "0") in one.children and "sum" not in [node.shape for node in one.walk()])
     ]
 

@@ -1,10 +1,9 @@
 """The models of a manuscript: which systems are new, which only restate one, and which is meant at each place."""
 
 import re
-from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 from verify.algebra.polynomials import TooLargeError
@@ -18,7 +17,8 @@ from verify.drafting.models.misprints import mended, slips_in
 from verify.drafting.models.model import DraftModel
 from verify.drafting.models.shorthand import Sketcher
 from verify.drafting.models.sketch import Misprint, NoInfectionError, NoModelError, Sketch
-from verify.drafting.models.systems import MAX_STATES, System, systems_of
+from verify.drafting.models.systems import MAX_STATES, System, of_one_group, systems_of, without_diffusion
+from verify.drafting.models.timeline import FOR_EVER, Reign, Timeline
 from verify.drafting.models.totals import without_bookkeeping
 from verify.drafting.models.variants import renamed, variant
 from verify.drafting.text.directives import Directives, error_at
@@ -28,19 +28,7 @@ from verify.notation.names import Name
 from verify.notation.tree import FormulaError
 from verify.papers.files import InputError
 
-RECENT = 4  # earlier models that a system may restate, or a claim be about
 MAX_CANDIDATES = 5
-FOR_EVER = 1 << 60
-
-
-@dataclass(frozen=True)
-class Reign:
-    """From where a model is the subject, and until where at most. Without a model, a system that was not read is."""
-
-    start: int
-    model: DraftModel | None
-    end: int = FOR_EVER
-    cause: str = ""
 
 
 class Models:
@@ -50,7 +38,7 @@ class Models:
         self.unread: list[tuple[Statement, str]] = []
         self.labels: dict[str, DraftModel] = {}
         self._comments = ModelComments(directives)
-        self._reigns: list[Reign] = []
+        self._timeline = Timeline(text)
         self._twins: dict[DraftModel, list[DraftModel]] = {}  # other readings of the same system
         self._implied = cache(lambda model: Implied(model, text))
         self._refused: list[tuple[Statement, NoModelError]] = []
@@ -60,7 +48,7 @@ class Models:
         if not self.all:
             raise self._no_model()
         self._comments.check_used()
-        self._return_to_full_model()
+        self._timeline.return_to_full_model()
 
     def in_force(self, offset: int) -> list[DraftModel]:
         """The models that a place may be about, the likeliest first."""
@@ -81,7 +69,7 @@ class Models:
 
     def overshadowed(self, offset: int) -> str:
         """Why the system that a place follows was not read, if it was not. The place may well be about that one."""
-        reigns = [one for one in self._before(offset) if offset < one.end]
+        reigns = [one for one in self._timeline.before(offset) if offset < one.end]
         return reigns[0].cause if reigns and not self.named(offset) else ""
 
     def _told(self, offset: int) -> DraftModel | None:
@@ -92,37 +80,13 @@ class Models:
             return known[directive.value.strip("()")]
         return None
 
-    def _before(self, offset: int) -> list[Reign]:
-        """The latest first."""
-        i = bisect_right(self._reigns, offset, key=lambda one: one.start)
-        return self._reigns[max(0, i - 3 * RECENT) : i][::-1]
-
-    def _recent(self, offset: int) -> list[DraftModel]:
-        reigns = sorted(self._before(offset), key=lambda one: one.end <= offset)
-        return list(dict.fromkeys(one.model for one in reigns if one.model))[:RECENT]
-
     def _printed(self, offset: int) -> list[DraftModel]:
-        i = bisect_right(self._reigns, offset, key=lambda one: one.start)
-        following = [one.model for one in self._reigns[i : i + 2] if one.model]
-        named, recent = self.named(offset), self._recent(offset)
-        return list(dict.fromkeys([*filter(None, [named]), *(recent or [self._main]), *following]))
-
-    @property
-    def _main(self) -> DraftModel:
-        """The model that is the subject for longest."""
-        lasting = [one for one in self._reigns if one.end == FOR_EVER]
-        ends = [one.start for one in lasting[1:]] + [len(self.text.prose)]
-        spans = [(end - one.start, one.model) for one, end in zip(lasting, ends, strict=False)]
-        return max(self.all[:20], key=lambda model: sum(length for length, own in spans if own is model))
-
-    def _return_to_full_model(self) -> None:
-        """After its sub-models, a heading or a sentence may make the largest model the subject again."""
-        for match in phrases.FULL.finditer(self.text.prose):
-            offset = match.start()
-            headed = "\n" not in self.text.before(offset, 200) or match[0][:4].lower() in ("back", "retu")
-            i = bisect_left(self._reigns, offset, key=lambda one: one.start)
-            if headed and (earlier := self._recent(offset)):
-                self._reigns.insert(i, Reign(offset, max(earlier, key=lambda model: len(model.states))))
+        named, recent = self.named(offset), self._timeline.recent(offset)
+        return list(
+            dict.fromkeys(
+                [*filter(None, [named]), *(recent or [self._timeline.main]), *self._timeline.following(offset)]
+            )
+        )
 
     def _no_model(self) -> InputError:
         file = self.text.document.file
@@ -138,7 +102,7 @@ class Models:
         )
 
     def _add(self, system: System) -> None:
-        first, recent = system.first, self._recent(system.first.offset)
+        first, recent = system.first, self._timeline.recent(system.first.offset)
         words = self.text.before(first.offset, 400)
         auxiliary = bool(recent and phrases.AUXILIARY.search(self.text.lead(first.offset)))
         try:
@@ -150,7 +114,7 @@ class Models:
             if not any(self._restates(sketch, model, words) for model in recent) and not auxiliary:
                 self._add_model(self._amended(sketch, recent), recent)
         except (NoModelError, FormulaError, ArithmeticError, TooLargeError) as failure:
-            self._add_one_group(system, recent)
+            self._add_simplified(system, recent)
             error = (
                 failure
                 if isinstance(failure, NoModelError)
@@ -161,20 +125,21 @@ class Models:
                 self._refused.append((first, error))
                 self.unread += [(one, str(error)) for one in system.statements]
                 if not isinstance(error, NoInfectionError):
-                    end = self._end_of_section(first.offset, recent) if recent else FOR_EVER
-                    self._reigns.append(Reign(first.offset, None, end, str(error)))
+                    end = self._timeline.end_of_section(first.offset, recent) if recent else FOR_EVER
+                    self._timeline.add(Reign(first.offset, None, end, str(error)))
 
-    def _add_one_group(self, system: System, recent: list[DraftModel]) -> None:
-        """Of any number of groups, a paper often analyses one that is cut off from the others."""
-        if not system.refusal and all(Name.of(x).subscript.endswith("i") for x in system.equations):
+    def _add_simplified(self, system: System, recent: list[DraftModel]) -> None:
+        """Of any number of groups, a paper often analyses one alone; and of a model in space, the uniform solutions."""
+        is_family = all(Name.of(x).subscript.endswith("i") for x in system.equations)
+        simplified, words = (of_one_group, "for one group") if is_family else (without_diffusion, "without diffusion")
+        if not system.refusal and (is_family or not recent):
             with suppress(NoModelError, FormulaError, ArithmeticError, TooLargeError):
-                sketcher = Sketcher(system, self.glossary, [one.sketch for one in recent], {}, is_alone=True)
-                model = completed(
-                    sketcher.sketch(), f"model-{len(self.all) + 1}-alone", f"{_where(system)} for one group"
-                )
-                model.excuse = "it holds for one group alone"
-                self.all.append(model)
-                self._subject(system, model)
+                sketch = Sketcher(system, self.glossary, [one.sketch for one in recent], {}, simplified).sketch()
+                if any(simplified(one.tex) != one.tex for one in system.equations.values()):
+                    model = completed(sketch, f"model-{len(self.all) + 1}-simplified", f"{_where(system)} {words}")
+                    model.excuse = f"it holds {words}"
+                    self.all.append(model)
+                    self._subject(system, model)
 
     def _sketch(self, system: System, recent: list[DraftModel]) -> Sketch:
         earlier = [model.sketch for model in recent]
@@ -247,7 +212,13 @@ class Models:
         sketch = without_bookkeeping(sketch)
         is_guess = not sketch.parts.infected and "infected" not in sketch.keys
         is_new = not any(sketch.equations.keys() <= set(model.states) for model in recent)
-        if is_guess and is_new and len(sketch.equations) > 2 and system.first.display:
+        if (
+            is_guess
+            and is_new
+            and all(not one.sketch.parts.infected for one in recent)
+            and len(sketch.equations) > 2
+            and system.first.display
+        ):
             sketch = with_guessed_infection(sketch)
         sure = self.directives.at(offset, "sure")
         printed, meant = (replace(sketch, doubts=()),) * 2 if sure else mended(sketch)
@@ -264,40 +235,27 @@ class Models:
             twin.doubts = list(printed.doubts)
             self._twins[model] = [twin]
             self.all.append(twin)
-        passing = False
-        for earlier in recent:
-            states, fixed = set(model.states), zeros_between(earlier.sketch, meant)
-            part = states < set(earlier.states)
-            controlled = set(model.table.get("controls", ())) > set(earlier.table.get("controls", ()))
-            if (
-                fixed
-                or part
-                or (states == set(earlier.states) and (controlled or _kind(meant) != _kind(earlier.sketch)))
-            ):
-                model.parent, model.fixed = earlier, dict.fromkeys(fixed, "0")
-                passing = bool(fixed or controlled or differing(meant, earlier.sketch)) and not (
-                    part and not fixed and len(model.model.infected) == len(earlier.model.infected)
-                )
-                break
-        end = self._end_of_section(offset, recent) if passing else FOR_EVER
+        passing = _with_parent(model, recent)
+        end = self._timeline.end_of_section(offset, recent) if passing else FOR_EVER
         self._subject(system, model, offset if is_guess and not sketch.unknown else end)
 
-    def _end_of_section(self, offset: int, recent: list[DraftModel]) -> int:
-        """Of the section round a place that is headed as a special case, or else the largest since the last model."""
-        sections = self.text.sections(offset)
-        later_ones = [one for one in sections if one.start > recent[0].offset]
-        own = next((one for one in later_ones if phrases.CASE.search(one.name)), next(iter(later_ones), None))
-        if own is None:
-            return sections[-1].end if self.text.headings else FOR_EVER
-        i = bisect_left(self.text.headings, own.start, key=lambda one: one.start)
-        later = zip(self.text.headings[i + 1 : i + 60], self.text.levels[i + 1 : i + 60], strict=True)
-        return next((heading.start for heading, level in later if level <= self.text.levels[i]), FOR_EVER)
-
     def _subject(self, system: System, model: DraftModel, end: int = FOR_EVER) -> None:
-        # A system within a proof is a tool of that proof.
-        proof = self.text.proof(system.first.offset) if self._reigns else None
-        self._reigns.append(Reign(system.first.offset, model, min(end, proof.end) if proof else end))
+        self._timeline.add(Reign(system.first.offset, model, end))
         self.labels |= dict.fromkeys([*system.labels, *(x.rstrip("abcdefgh") for x in system.labels[:1])], model)
+
+
+def _with_parent(model: DraftModel, recent: list[DraftModel]) -> bool:
+    """Set the model that this one comes from, if any. Return whether the text will go back to that."""
+    own, states = model.sketch, set(model.states)
+    for earlier in recent:
+        fixed, part = zeros_between(earlier.sketch, own), states < set(earlier.states)
+        controlled = set(model.table.get("controls", ())) > set(earlier.table.get("controls", ()))
+        if fixed or part or (states == set(earlier.states) and (controlled or _kind(own) != _kind(earlier.sketch))):
+            model.parent, model.fixed = earlier, dict.fromkeys(fixed, "0")
+            is_reduced = part and not fixed and len(model.model.infected) == len(earlier.model.infected)
+            return bool(fixed or controlled or differing(own, earlier.sketch)) and not is_reduced
+    # A system in which nobody meets anybody may be that of the vectors alone.
+    return bool(recent and not own.parts.contacts and recent[0].sketch.parts.contacts)
 
 
 def _where(system: System) -> str:

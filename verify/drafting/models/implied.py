@@ -167,7 +167,9 @@ class Implied:
     def _everywhere(self) -> list[Ranked]:
         model, found = self.model, list[Ranked]()
         if controls := model.table.get("controls"):
-            found.append((2, special_case(model, dict.fromkeys(controls, "0"))))
+            # A factor that varies with the season is 1 on average; at 0 there would be no infection.
+            resting = special_case(model, dict.fromkeys(controls, "0"))
+            found.append((2, resting or special_case(model, dict.fromkeys(controls, "1"))))
         if balance := self._balance():
             found.append((1, special_case(model, balance)))
         if varying := [x for x in model.definitions if is_total(x) and self.sketch.divides(x)]:

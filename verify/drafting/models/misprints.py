@@ -30,6 +30,8 @@ class Slip(NamedTuple):
     names: frozenset[Symbol]  # of the term
     words: str
     evident: bool = False  # no model is meant so
+    edits: str = "state rate"  # what may be wrong: a state, a rate, a sign, or a factor that is left out
+    lost: tuple[Symbol, Expr] | None = None  # or else this state should lose this term
 
 
 def slips_in(sketch: Sketch, parts: Compartments | None = None) -> list[Slip]:
@@ -47,6 +49,10 @@ def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
             sketch = _edited(sketch, *best[0], "its brackets do not match", True) if best else sketch
             doubt = f"the brackets in the equation for ${name_latex(state)}$ can be mended in several ways"
             sketch = replace(sketch, doubts=(*sketch.doubts, f"{doubt}. Correct them")) if best[1:] else sketch
+    if not (sketch.parts.contacts or any(x[0] in "SIi" for x in sketch.equations)) or (
+        "infected" in sketch.keys and sketch.doubts
+    ):
+        return sketch, sketch  # it may be no compartment model at all
     printed, tried = sketch, set[str]()
     for _ in range(MAX_MENDED):
         slips = slips_in(sketch)
@@ -70,6 +76,7 @@ def _doubted(sketch: Sketch) -> Sketch:
 def _edited(sketch: Sketch, state: str, text: str, words: str, certain: bool) -> Sketch:
     """What a converter or our own reading may have damaged is never certain."""
     equation = sketch.system.equations[state]
+    certain = certain and equation.tex in equation.statement.sides
     certain = certain and sketch.glossary.text.document.format in ("LaTeX", "JATS", "Word")
     misprint = Misprint(equation.statement, state, f"${equation.tex}$", words, certain and not equation.statement.doubt)
     others = [one for one in sketch.misprints if one.state != state]
@@ -98,27 +105,35 @@ def _best(sketch: Sketch, edits: list[tuple[str, str]], below: int | None = None
 
 
 def _edits(sketch: Sketch, slip: Slip) -> Iterator[tuple[str, str]]:
-    """In the terms that a slip lies in: another state, the other sign, another rate, or the state that was left out."""
+    """In the terms that a slip lies in."""
     names = {x.name for x in slip.names}
-    for state in (x.name for x in slip.states if x.name in sketch.system.equations and x.name not in sketch.unknown):
+    others = [x.name for y in by_name(slip.names) if y in sketch.rates for x in by_name(symbols_of(sketch.rates[y]))]
+    printed = sketch.system.equations.keys() - sketch.unknown.keys()
+    for state in (x.name for x in slip.states if x.name in printed):
         text, tree = sketch.equations[state], sketch.trees[state]
-        terms = [term for term in (tree.children if tree.shape == "sum" else [tree]) if _names(sketch, term) >= names]
-        for term in terms:
+        for term in (one for one in (tree.children if tree.shape == "sum" else [tree]) if _names(sketch, one) >= names):
             leaves = [node for node in term.walk() if node.shape == "name" and node.text in names]
             states = [node for node in leaves if node.text in sketch.equations or _is_stranger(node.text, sketch.rates)]
-            changes = [(node.span, name_latex(x)) for x in (state, *sketch.equations) for node in states]
-            changes += [(node.span, node.text.swapcase()) for node in leaves if len(node.text) == 1]
-            for node in [*(node for node in list(term.walk())[1:] if node.shape == "signed"), term]:
-                start, signed = node.span[0], node.shape == "signed"
-                changes.append(((start, start + signed), "+" if node.text == "-" and signed else "-"))
-            changes += [] if states else [((term.span[1], term.span[1]), name_latex(state))]
-            others = [
-                x.name for y in by_name(slip.names) if y in sketch.rates for x in by_name(symbols_of(sketch.rates[y]))
-            ]
-            rates = [node for node in leaves if node not in states] if not slip.evident else []
-            changes += [(node.span, name_latex(x)) for node in rates for x in others if x in sketch.parameters]
-            for (start, end), new in dict.fromkeys(changes):
-                yield state, f"{text[:start]} {new} {text[end:]}".replace("$ ", "$").replace("  ", " ")
+            signed = [*(node for node in list(term.walk())[1:] if node.shape == "signed"), term]
+            changes = {
+                "state": [(node.span, name_latex(x)) for x in (state, *sketch.equations) for node in states]
+                + [(node.span, node.text.swapcase()) for node in leaves if len(node.text) == 1],
+                "sign": [
+                    ((x.span[0], x.span[0] + (x.shape == "signed")), "+" if x.text == "-" else "-") for x in signed
+                ],
+                "factor": [((term.span[1], term.span[1]), name_latex(state))],
+                "rate": [
+                    (node.span, name_latex(x))
+                    for node in leaves
+                    if node not in states
+                    for x in others
+                    if x in sketch.parameters
+                ],
+            }
+            for (start, end), new in dict.fromkeys(change for kind in slip.edits.split() for change in changes[kind]):
+                yield state, f"${' '.join(f'{text[1:start]} {new} {text[end:-1]}'.split())}$"
+    if slip.lost and slip.lost[0].name in printed:
+        yield slip.lost[0].name, f"{sketch.equations[slip.lost[0].name][:-1]} - {latex(slip.lost[1])}$"
 
 
 def _names(sketch: Sketch, node: Node) -> set[str]:
@@ -151,16 +166,21 @@ def _strangers(parts: Compartments) -> Iterator[Slip]:
 
 
 def _overdrawn(parts: Compartments) -> Iterator[Slip]:
-    gained = {flow.term for flow in parts.gains}
+    gained, leaving = {flow.term for flow in parts.gains}, _leaving(parts)
     born = {flow.term for flow in parts.gains if flow.state in parts.infected}
     for state, rate in parts.rates.items():
         for term in Add.make_args(rate):
-            # Those who are born infected are missing from the healthy births; a constant removal is a choice.
-            held = symbols_of(term) & parts.states
-            meant = (-term in born and state in parts.healthy) or (not held and -term in gained)
-            if state not in held and not is_gain(term) and not is_total(state.name) and not meant and term != 0:
+            held, rates = symbols_of(term) & parts.states, symbols_of(term) - parts.states
+            if state in held or is_gain(term) or is_total(state.name) or term == 0:
+                continue
+            # Those who are born infected are missing from the healthy births, and a constant removal is a choice.
+            dies = sum(not rates.isdisjoint(others) for others in leaving.values()) > 1
+            is_constant = not held and (-term in gained or leaving[state] or len(rates) != 1)
+            if not (is_constant or (-term in born and state in parts.healthy)):
                 words = f"${latex(state)}$ loses ${latex(-term)}$ even when it is empty"
-                yield Slip((state,), symbols_of(term), words, len(held) == 1 and state not in parts.healthy)
+                passed_on = any(rates <= leaving[x] for x in held)
+                edits = "state " * bool(dies or not leaving[state]) + "sign" * passed_on if held else "factor"
+                yield Slip((state,), symbols_of(term), words, len(held) == 1 and state not in parts.healthy, edits)
 
 
 def _unbalanced(parts: Compartments) -> Iterator[Slip]:
@@ -173,7 +193,9 @@ def _unbalanced(parts: Compartments) -> Iterator[Slip]:
         net = [Add(*(flow.term for flow in alike if flow.state == x)) for x in states]
         same = len(states) == 2 and net[0] == net[1]
         if same and (is_gain(net[0]) or not parts.infected or not needs.issuperset(states)):
-            yield Slip(states, needs, f"${latex(net[0])}$ has the same sign where it leaves and where it arrives", True)
+            yield Slip(
+                states, needs, f"${latex(net[0])}$ has the same sign where it leaves and where it arrives", True, "sign"
+            )
         elif needs & parts.healthy and not needs.isdisjoint(parts.infected) and not all(map(is_gain, net)):
             generic = {x: Rational(1, 7 + 2 * k) for k, x in enumerate(by_name(symbols_of(Add(*net))))}
             if approximate(Add(*net), generic) > 1e-12 and _rates_of(alike, True) >= _rates_of(alike, False) - needs:
@@ -197,7 +219,11 @@ def _leaving(parts: Compartments) -> dict[Symbol, frozenset[Symbol]]:
 def _misrouted(parts: Compartments) -> Iterator[Slip]:
     """Gains such as aX, where X is not left at the rate a."""
     leaving = _leaving(parts)
-    for flow in (flow for flow in parts.gains if flow.shape in parts.states and flow.state not in parts.counters):
+    for flow in (
+        flow
+        for flow in parts.gains
+        if flow.shape in parts.states and (flow.state not in parts.counters or flow.state.name == "D")
+    ):
         source, rate, said = flow.shape, flow.term / flow.shape, f"${latex(flow.state)}$ gains ${latex(flow.term)}$"
         names = symbols_of(flow.term)
         if source == flow.state:
@@ -206,16 +232,18 @@ def _misrouted(parts: Compartments) -> Iterator[Slip]:
             )
             dies = sum(rate in rates for rates in leaving.values()) > 1
             if source not in parts.healthy and (passed_on or dies) and not leaving[source]:
-                yield Slip((source,), names, f"{said}, which it should lose")
+                yield Slip((source,), names, f"{said}, which it should lose", edits="sign")
         elif rate.is_Symbol and rate not in _rates_of([f for f in parts.flows if f.state == source], False):
             elsewhere = any(rate in rates for x, rates in leaving.items() if x != flow.state)
-            recovers = flow.state.name[0] in "RS" and leaving[source] and source in parts.infected
+            recovers = flow.state.name[0] in "RSD" and leaving[source] and source in parts.infected
             born = (
                 sum(f.state == flow.state and f.term / f.shape == rate for f in parts.gains) > 1
                 and flow.state in parts.healthy
             )
             if (not born and (elsewhere or recovers)) or loose(rate.name) in {loose(x.name) for x in leaving[source]}:
-                yield Slip((flow.state,), names, f"{said}, which ${latex(source)}$ does not lose")
+                yield Slip(
+                    (flow.state,), names, f"{said}, which ${latex(source)}$ does not lose", lost=(source, flow.term)
+                )
 
 
 def _loose_ends(parts: Compartments) -> int:

@@ -1,15 +1,16 @@
 """A printed system as a Sketch: which of its names are shorthand, functions, controls or states without an equation."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from verify.drafting.models import phrases
 from verify.drafting.models.brackets import rebracketed
 from verify.drafting.models.glossary import Entry, Glossary, is_total, summands
 from verify.drafting.models.sketch import NoModelError, Sketch
-from verify.drafting.models.systems import System, beyond, indexed, names_in, of_one_group, vocabulary_of, without_sums
+from verify.drafting.models.systems import System, beyond, indexed, names_in, vocabulary_of, without_sums
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.notation.names import STAR, Name, Vocabulary, loose
 from verify.notation.parser import parse
@@ -28,7 +29,7 @@ SLASHED = re.compile(r"/\s*((?:\\[a-z]+\b|[A-Za-z]|\d+)(?:_\w|_\{\w+\})?)\s*(?=[
 class Sketcher:
     """`earlier` holds the models that were the subject before, and `given` what an author's comments define.
 
-    With `is_alone`, the system is that of one group, and nothing passes between it and the others.
+    Each formula goes through `simplified` first.
     """
 
     def __init__(
@@ -37,9 +38,9 @@ class Sketcher:
         glossary: Glossary,
         earlier: Sequence[Sketch],
         given: Mapping[str, Definition],
-        is_alone: bool = False,
+        simplified: Callable[[str], str] = str,
     ) -> None:
-        self.is_alone = is_alone
+        self.simplified = simplified
         self.system, self.glossary, self.text, self.given = system, glossary, glossary.text, given
         self.first, self.last, self.timed = system.first, system.last, system.timed
         self.states = frozenset(system.equations)
@@ -107,7 +108,7 @@ class Sketcher:
                 return match[0]
             return self.opaque.setdefault(match[0].strip(), rf"\Sigma_{{{len(self.opaque) + 1}}}") + " "
 
-        tex = of_one_group(tex) if self.is_alone else tex
+        tex = self.simplified(tex)
 
         def slashed(match: re.Match[str]) -> str:
             following = names_in(match.string[match.end() :][:20].split(" ")[0], self.states)[:1]
@@ -119,7 +120,8 @@ class Sketcher:
 
     def _equation(self, state: str) -> str:
         tex = self.texts[state]
-        if cause := beyond(tex):
+        spread = {f"{state}{mark}x" for mark in ("", "_", "x", "_x")} - self.states  # its derivative by x
+        if cause := beyond(tex) or "has partial derivatives" * (not spread.isdisjoint(names_in(tex, self.states))):
             raise NoModelError(f"the model {cause}")
         try:
             tree = parse(f"${tex}$", self.vocabulary)
@@ -188,7 +190,10 @@ class Sketcher:
         for name in pending:
             if name in self.states or name in self.define or name in parameters:
                 continue
-            for definition, source in self._definitions(name):
+            found = list(islice(self._definitions(name), 3 if name in self.applied else 6))
+            if name in self.applied and len({one.text for one, _ in found}) > 1 and (source := found[0][1]):
+                found *= abs(source.offset - self.last.offset) < NEARBY  # of several examples, none is the model's
+            for definition, source in found:
                 tree = parse(definition.text, self.vocabulary)
                 if not self._leads_to(tree, name):
                     self.define[name], self.trees[name] = definition, tree
@@ -205,13 +210,15 @@ class Sketcher:
         return [node.text for node in tree.walk() if node.shape == "name" or node.text in self.applied]
 
     def _leads_to(self, tree: Node, name: str) -> bool:
-        return any(x == name or (x in self.trees and self._leads_to(self.trees[x], name)) for x in tree.names)
+        return any(x == name or (x in self.trees and self._leads_to(self.trees[x], name)) for x in self._free(tree))
 
     def _definitions(self, name: str) -> Iterator[tuple[Definition, Statement | None]]:
         if name in self.given:
             yield self.given[name], None
         called = name in self.applied
         for one in self.glossary.candidates(name, self.last):
+            if any(x.endswith(STAR) for x in one.arguments):
+                continue
             varies = any(x not in self.states and not is_total(x) for x in one.arguments)
             if (
                 one.is_number
@@ -259,9 +266,9 @@ class Sketcher:
         close = -2 * NEARBY < distance < NEARBY and "§" not in self.text.prose[self.last.offset : offset]
         # A main text may define a name for the system in its appendix.
         ahead = distance < 0 and (dynamic or (not self.foreign and entry.statement.display))
-        return (
-            close or ahead or called or (bool(phrases.WHERE.search(lead)) and not dynamic and 0 < distance < 4 * NEARBY)
-        )
+        introduced = entry.statement.display if dynamic else phrases.WHERE.search(lead)
+        follows = 0 < distance < 4 * NEARBY and not phrases.CONDITIONAL.search(self.text.section(offset).name)
+        return close or ahead or called or bool(introduced and follows)
 
     def _is_usable(self, tree: Node, name: str, arguments: tuple[str, ...]) -> bool:
         """Whether a formula can be a model's shorthand, and is no estimate, equilibrium value or other model's."""

@@ -31,6 +31,9 @@ RATES = re.compile(r"\\dot(?!s)|'|d\s*(?:t|\\tau)\s*\}|/\s*d\s*(?:t|\\tau)|\\par
 DIFFERENTIAL = re.compile(r"\s*d\s*(?:(t)|\{?(?:\\math[a-z]+\{)?[BW]\}*(?:_(\w|\{\w+\}))?)(?=\s*(?:[-+]|$))")
 RANGE = re.compile(r"\\\{\s*(\w(?:\s*,\s*\w){1,5})\s*\\\}")
 LIMITS = re.compile(r"\\sum\s*(?:[_^]\s*(?:\w|\{(?:[^{}]|\{[^{}]*\})*\})\s*)+")
+DIFFUSION = re.compile(
+    r"(?:^|[-+])[^-+()]{0,20}(?:(?:\\Delta|\\nabla\^\{?2\}?)[^-+()]{1,12}|\\frac\{\\partial\^\{?2\}?[^-+]{1,40}\})(?=\s*(?:[-+]|$))"
+)
 SUBSCRIPT = re.compile(r"_(?:([A-Za-z])|\{([\w, ]{1,4})\})")
 
 
@@ -119,6 +122,10 @@ def of_one_group(tex: str) -> str:
     """With nothing for a sum over the other groups, and the group's own term for a sum over all."""
     tex = LIMITS.sub(lambda match: r"\sum_{j=1}^{0}" if re.search(r"\\n(?:e|ot)|≠", match[0]) else " ", tex)
     return re.sub(r"(?<=[_{,])j(?![A-Za-z])|(?<=i)j(?=\})", "i", without_sums(tex))
+
+
+def without_diffusion(tex: str) -> str:
+    return re.sub(r"^\s*\+", "", DIFFUSION.sub("", tex))
 
 
 def equations_in(statement: Statement) -> list[Equation]:
@@ -210,6 +217,8 @@ def _family(equation: Equation, text: Text) -> list[Equation]:
     """An equation for each value that the text gives its index."""
     name = Name.of(equation.state)
     index = name.subscript[-1:]
+    others = [x for x in names_in(equation.tex, frozenset()) if x != equation.state] if index in ("i", "j", "k") else []
+    index *= any(index in Name.of(x).subscript for x in others)  # I_k may be the known cases
     values = _values(index, equation.statement, text) if index in ("i", "j", "k") and len(name.subscript) < 4 else ()
     tex = without_sums(equation.tex, values)
     members = []
@@ -239,7 +248,11 @@ def _continues(system: System, batch: list[Equation], glossary: Glossary) -> boo
     states, new, last = [equation.state for equation in batch], batch[0].statement, system.last
     gap = new.offset - last.offset
     again = states[0].swapcase() in system.equations and len(batch) > 1
-    if again or not system.equations.keys().isdisjoint(states) or gap > APART or len(system.equations) > MAX_STATES:
+    if again or not system.equations.keys().isdisjoint(states) or len(system.equations) > MAX_STATES:
+        return False
+    if new.label[-1:].isalpha() and new.label[:-1] == last.label[:-1] and new.label > last.label:
+        return True  # (5c) after (5b)
+    if gap > APART or not system.mentions([*system.equations, *states], glossary):
         return False
     if not new.display and gap < 30 and not last.display:
         return True

@@ -152,7 +152,7 @@ def level_of(sketch: Sketch, group: list[str], first: str, totals: Totals) -> tu
         return own, ""
     start = str(replace(Name.of(first), subscript=Name.of(first).subscript + "0"))
     for name in filter(is_total, sketch.parameters):
-        if first in population_of(name, sketch, [group]):
+        if first in population_of(name, sketch, [group]) and not (first.islower() and name.isupper()):
             return name, ""
     if own := next((name for name, states in sketch.totals.items() if first in states), None):
         shared = not set(sketch.totals[own]) <= set(group)

@@ -12,6 +12,7 @@ BRACKETED = re.compile(r"\[(?:\\[a-z]+\{)?([A-Z][A-Za-z]*)\}?(_\w|_\{\w+\})?\]")
 UPRIGHT = re.compile(r"(?<![_^])(?<![_^]\{)(?:\\(?:mathrm|mathit|text|textit)\{|\{\\(?:rm|it) )([A-Za-z]{2,4})\}")
 WEDGE = re.compile(r"\\(?:big)?wedge(?![a-z])|[∧⋀]")
 PRIMED = re.compile(r"(?<![_^])(\\[a-z]+|[^\W\dA-Z_])(?:_(\w|\{\w+\}))?'(?:_(\w|\{\w+\}))?(?!')")
+APPLIED = re.compile(r"((?:\\[A-Za-z]+|[^\W\d_])(?:[_^](?:\w|\{[^{}]*\})){0,2}) ?\(([^()+\-/]{1,24})\)")
 LEVELLED = re.compile(r"(?<![A-Za-z\\_^])(d?\s*)([A-Z])([a-z\d])(?![A-Za-z_])")
 
 Rule = Callable[[str], str]
@@ -23,6 +24,7 @@ def with_habits(statements: list[Statement]) -> list[Statement]:
     bracketed = {match[1] for subject, _ in rates if (match := BRACKETED.fullmatch(subject))}
     states = bracketed | {Name.of(name).base for subject, _ in rates if (name := name_of(subject, True))}
     rules = [_called(equations), _unbracketed(bracketed), _products(states), _primes(rates), _lowered(rates)]
+    rules.append(_without_arguments(rates))
     if any(WEDGE.match(one.sides[1]) for _, one in rates):
         rules.append(lambda tex: WEDGE.sub(r"\\Lambda ", tex))
 
@@ -43,6 +45,23 @@ def _called(equations: list[Statement]) -> Rule:
         return f"{match[1]}_{{{subscript}}}" if match[3] in arguments else match[0]
 
     return lambda tex: CALLED.sub(called, tex)
+
+
+def _without_arguments(rates: list[tuple[str, Statement]]) -> Rule:
+    """A rate such as b(T), which depends on no state, is a parameter."""
+    states = {name_of(subject, True) for subject, _ in rates}
+
+    def arguments(match: re.Match[str]) -> tuple[str, ...]:
+        return tuple(name_of(part) or "N" for part in match[2].split(","))
+
+    found = {arguments(match) for _, one in rates for match in APPLIED.finditer(one.sides[-1])}
+    outside = {names for names in found if states.isdisjoint(names) and not any(x[0] == "N" for x in names)}
+    applied = {name_of(m[1]) for _, one in rates for m in APPLIED.finditer(one.sides[-1]) if arguments(m) in outside}
+
+    def bare(match: re.Match[str]) -> str:
+        return f"{match[1]} " if arguments(match) in outside and name_of(match[1]) in applied - states else match[0]
+
+    return lambda tex: APPLIED.sub(bare, tex) if outside and "(" in tex else tex
 
 
 def _unbracketed(states: set[str]) -> Rule:

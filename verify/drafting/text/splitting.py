@@ -37,7 +37,9 @@ SYMBOL = re.compile(
     r"|(?!(?:And|Where|With|Here|If|For|Then|Thus|Hence|So|Let|Therefore|Since|Now|Also|Or)$)[A-Z][a-z]+"
 )
 TIMED = re.compile(r"((?:\\[A-Za-z]+|[^\W\d_])\}?(?:\s*[_^](?:\{[^{}]*\}|\\[A-Za-z]+|[\w*])){0,2})\s*\(\s*t\s*\)")
-TIME = re.compile(r"(?<!\\sin)(?<!\\cos)(?<!\\exp)(?<!\\ln)(?:\s*\{\s*\(\s*t\s*\)\s*\}|\s*\(\s*(?:t|\{t\})\s*\))")
+TIME = re.compile(
+    r"(?<!\\sin)(?<!\\cos)(?<!\\exp)(?<!\\ln)(?:\s*\{\s*\(\s*t\s*\)\s*\}|\s*\(\s*(?:t|\{t\}|x, ?t|t, ?x)\s*\))"
+)
 NUMBERING = re.compile(r"\([A-Z]?[\d.]+[a-z]?\)|\[\d+\]|\(\*+\)|\([ivx]+\)")
 NEXT_MATRIX = re.compile(r"(\\end\{[pb]matrix\})(?=\s*(?:\\math|[A-Z])[^=+&]{0,24}=\s*\\begin)")
 MAX_SIDES = 60

@@ -31,7 +31,7 @@ def verdicts(folder: Path, text: str) -> set[str]:
 @pytest.mark.parametrize(
     "text",
     [
-        r"If we apply the usual method, \[ R_0 = \frac{a b}{(m ⟨+ v¦⟩) k} \ \ \ (3.1) \]",
+        r"If we apply the usual method, \[ R_0 = \frac{a b}{(m ⟨+¦-⟩ v) k} \ \ \ (3.1) \]",
         r"$R_0$ is given by \[ \frac{a b}{(m + v) ⟨k¦g⟩} \]",
         r"\[ R_0 = \underbrace{\frac{a b}{m + v}}_{R_1} \frac{1}{⟨k¦m⟩} = R_1/k \]",
         rf"{R0} When $v = 0$ the basic reproduction number is \[ R_n = \frac{{a b}}{{m ⟨k¦g⟩}} \]",
@@ -50,8 +50,8 @@ def verdicts(folder: Path, text: str) -> set[str]:
         The endemic equilibrium satisfies the quadratic \[ c m k I^2 + a k I + m k ⟨-¦+⟩ a b = 0 \]""",
         r"""\[ S' = b - a S I - m S, \quad I' = a S I - (m + \tau) I \] \[ R_0 = \frac{a b}{m (m + \tau)} \]
         \[ \frac{\partial R_0}{\partial \tau} = ⟨-¦⟩\frac{a b}{m (m + \tau)^2} \]""",
-        r"""\[ S' = b - a S W - m S, \quad I' = a S W - k I, \quad R_h' = g I - m R_h, \quad W' = c I - n W \]
-        \[ R_0 = \sqrt{R_{01} R_{0h}} \] with $R_{01} = \frac{a b}{m n}$ and $R_{0h} = \frac{c}{⟨k¦g⟩}$.""",
+        r"""\[ S' = b - a S W - m S, \quad I' = a S W - k I, \quad R_h' = k I - m R_h, \quad W' = c I - n W \]
+        \[ R_0 = \sqrt{R_{01} R_{0h}} \] with $R_{01} = \frac{a b}{m n}$ and $R_{0h} = \frac{c}{⟨k¦m⟩}$.""",
         r"""\[ S' = b - S \qty(a_{11} X + a_{12} Y) - m S, \quad X' = S (a_{11} X + a_{12} Y) - k X,
         \quad Y' = k X - k Y \] Let $K_{ij} = a_{ij} b/(m k)$. \[ R_0 = K_{11} ⟨+¦-⟩ K_{12} \]""",
         r"Consider the function \[ L = S + 12 I \] Then \[ L' = b + 11 a S I - (m + v) S ⟨-¦+⟩ 12 k I \]",

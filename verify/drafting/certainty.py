@@ -1,10 +1,6 @@
 """How sure a reading is that does not hold. A failure among neighbours that hold is a misprint; if they fail too, the
 reading itself is suspect."""
 
-from contextlib import suppress
-from functools import lru_cache
-
-from verify.claims.judging import FAULTS
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.naming import is_reproduction_name
 from verify.drafting.evidence.reader import Study
@@ -12,7 +8,6 @@ from verify.drafting.evidence.reading import NEAR, Reading
 from verify.drafting.evidence.sample import FREE
 from verify.drafting.models.model import DraftModel
 from verify.drafting.text.statements import NUMBER, name_of
-from verify.dynamics.balance import unbalanced_flows
 from verify.notation.names import Name
 
 TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector", "adjoint")
@@ -57,7 +52,7 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
     reading.guessed(_needs_unknown(reading), "it rests on an equation that was not read")
     reading.guessed(not right and len(wrong) > 3, "nothing near it holds for the model as it was read")
     if not is_borne_out:
-        reading.doubts += [*model.doubts, *(f"the model may be misprinted: {one}" for one in _imbalances(model))]
+        reading.doubts += model.doubts
         is_misprinted = any(one.misprints for one in study.models.all if _family(one) is _family(model))
         reading.doubted(is_misprinted, "the model is misprinted, and nothing bears out how it was mended")
         is_alone = len(wrong) > 1 + 2 * bool(right) or (text.document.format == "PDF" and not right)
@@ -80,7 +75,7 @@ def _by_its_neighbours(study: Study, reading: Reading, telling: list[Reading]) -
         numbers = [one for one in telling if one.topic == "number" and one.model is reading.model]
         rivals = [one for one in numbers if one.holds is False and one.likeness > reading.likeness and not one.guesses]
         reading.doubted(rivals, "another formula is more like the reproduction number")
-        reading.doubted(reading.likeness < 0.7, "it differs in more than a slip")
+        reading.doubted(reading.likeness < 0.7 and len(study.models.all) > 1, "it differs in more than a slip")
         restated = [one for one in numbers if one.holds and one.statement is not reading.statement]
         reading.doubted(restated, "it is the same number as the one that is given rightly elsewhere")
         unsure = [one for one in close if one.keys.get("of") == "F" and one.holds is False and one.guesses]
@@ -146,13 +141,6 @@ def _goes_on(study: Study, reading: Reading) -> bool:
             if not between.strip() and following.sides[0].startswith(("+", "-", r"\times", r"\cdot")):
                 return "=" not in following.relations or "0" in following.sides
     return False
-
-
-@lru_cache(maxsize=16)
-def _imbalances(model: DraftModel) -> list[str]:
-    with suppress(*FAULTS):
-        return list(unbalanced_flows(model.model, {}))[:1]
-    return []
 
 
 def _bears_out(reading: Reading) -> bool:

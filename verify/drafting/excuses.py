@@ -114,6 +114,14 @@ def _with_unknown(reader: Reader, reading: Reading) -> None:
         + (f"; with ${latex(alias)}$ for it, it holds" if alias else ""),
     )
     is_shorthand = any((Name.of(x).subscript.isdigit() and x[0].isupper()) or reader.entries(x) for x in unknown)
+    # A name that the source has nowhere else was surely not defined out of our sight.
+    others = (
+        " ".join(str(one) for one in reader.text.statements if one is not reading.statement) if len(unknown) > 1 else ""
+    )
+    is_stray = others and reader.text.document.format == "LaTeX" and not any(Name.of(x).base in others for x in unknown)
+    if is_stray and not reading.guesses and len(reading.doubts) == 1:
+        reading.likeness = NEAR
+        return
     reading.guessed(
         alias is None and (reading.likeness < NEAR or len(unknown) > 1 or is_shorthand),
         f"no definition of {names} was found",

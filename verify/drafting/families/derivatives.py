@@ -110,7 +110,7 @@ def _is_total(reader: Reader, subject: Term) -> bool:
 def _is_function(reader: Reader, statement: Statement, subject: Term) -> bool:
     """Whether it is surely differentiated by time."""
     said = phrases.LYAPUNOV.search(reader.text.before(statement.offset, 4000)) or "t" in statement.sides[0]
-    return bool(said) or _is_total(reader, subject) or subject.value in reader.model.states
+    return bool(said) or scalar(subject.value).is_Add or subject.value in reader.model.states
 
 
 def _holds_without_infection(reader: Reader, statement: Statement, subject: Term, term: Term) -> bool:

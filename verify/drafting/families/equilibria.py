@@ -15,7 +15,7 @@ from verify.drafting.evidence.floats import agree
 from verify.drafting.evidence.labels import OTHER
 from verify.drafting.evidence.naming import AT_REST, is_reproduction_name, marked, shown
 from verify.drafting.evidence.reader import POINT_NAMES, Reader
-from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.reading import NEAR, Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point, Sample
 from verify.drafting.families.reproduction import strains
 from verify.drafting.models.variants import with_equilibrium
@@ -89,7 +89,10 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
             return []
         best.guessed(said == OTHER, "another equilibrium may be meant")
         best.doubted(not is_about, "nothing says that this is an equilibrium")
-        best.doubted(len(cells[k]) < len(reader.model.states) and not named, "it has fewer coordinates than the model")
+        best.doubted(
+            len(cells[k]) < len(reader.model.states) and not named and (best.point != FREE or best.likeness < 0.6),
+            "it has fewer coordinates than the model",
+        )
     return [best]
 
 
@@ -141,10 +144,12 @@ def _in_order(
     reading = reader.reading("equilibrium", [term], statement, subject, lambda s: all(agreeing(s)), point, side, of=of)
     reading.topic, reading.notes["marks"] = "point", marks
     reading.likeness = float(np.mean(agreeing(reader.sample))) if point == FREE or holds else _plausible(reader, term)
+    if said == FREE and not reader.sample.at(FREE):
+        reading.likeness = NEAR  # the model has no such point, or none that the engine finds
     if said == FREE and any(
         right and x not in absent for x, right in zip(states, agreeing(reader.sample), strict=True)
     ):
-        reading.likeness = max(reading.likeness, 0.5)
+        reading.likeness = max(reading.likeness, NEAR)
     if holds or not term.symbols.isdisjoint(reader.model.parameters) or not term.names.coordinates:
         yield _wary(reader, reading, term)
 

@@ -9,7 +9,7 @@ from verify.drafting.evidence.floats import agree
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import Sample
-from verify.drafting.families.matrices import head
+from verify.drafting.families.linear.printed import head
 from verify.drafting.text.statements import Statement
 
 

@@ -1,0 +1,114 @@
+"""A printed matrix as F, V, V^-1 or FV^-1. The paper may count other states as infected than the model does."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from verify.drafting.evidence.floats import Array, likeness, same
+from verify.drafting.evidence.reader import Reader
+from verify.drafting.evidence.reading import Reading
+from verify.drafting.evidence.sample import FREE, Sample
+from verify.drafting.families.linear.printed import Comparison, Printed, arrangement, head, order_key, size_of
+from verify.drafting.models.variants import variant
+from verify.drafting.text.statements import Statement
+from verify.notation.operators import matrix
+
+NAMES = ("F", "V", "FV^-1", "V^-1")
+OTHER_SPLIT = "it belongs to another split into F and V than the usual one"
+
+
+def generation_matrices(name: str, order: Sequence[int], sample: Sample) -> Iterator[Array]:
+    """One of the four under each split. A state that is not infected has no new infections."""
+    model, jacobian = sample.model, sample.jacobian(FREE)
+    if jacobian is None:
+        return
+    infected = model.indices(model.infected)
+    states = list(dict.fromkeys([*infected, *order]))
+    chosen = np.ix_(*[[states.index(i) for i in order]] * 2)
+    for small, _ in sample.splits():
+        f = np.zeros((len(states), len(states)), complex)
+        f[: len(infected), : len(infected)] = small
+        v = f - jacobian[np.ix_(states, states)]
+        with suppress(np.linalg.LinAlgError):
+            inverse = np.linalg.inv(v) if "^" in name else v
+            yield {"F": f, "V": v, "V^-1": inverse, "FV^-1": f @ inverse}[name][chosen]
+
+
+def readings(reader: Reader, printed: Printed, named: str) -> list[Reading]:
+    """A lone G or K may be any of the four; and some write the transitions with the other sign, as Sigma."""
+    statement = printed.statement
+    is_loose = not named or (named == "FV^-1" and not any("^" in side for side in statement.equal if "matrix" not in side))
+    found = [one for name in (NAMES if is_loose else [named]) if (one := _as(reader, printed, name))]
+    if re.search(r"Sigma", statement.sides[0][:40]) and named != "FV^-1":
+        negated = replace(printed, tex=f"-{printed.tex}")
+        found += [one for name in ("V", "V^-1") if (one := _as(reader, negated, name))]
+    if any(one.holds and not one.guesses for one in found):
+        return sorted(found, key=lambda one: bool(one.guesses))
+    own = (_in_own_states(reader, printed, one) for one in found if "^" in one.keys["of"])
+    return [*(one for one in own if one and one.holds), *found]
+
+
+def _in_own_states(reader: Reader, printed: Printed, reading: Reading) -> Reading | None:
+    """The inverse of a block of V is no block of its inverse, if the states that are left out feed back."""
+    model, last = reader.model, reader.recent(printed.statement, "generation")
+    order = last.notes.get("order", ()) if last and last.holds else ()
+    infected = [model.states[i].name for i in order if i < len(model.states)]
+    if len(infected) != len(reading.notes["order"]) or not set(infected) < {x.name for x in model.infected}:
+        return None
+    words = f"with {', '.join(infected)} as the infected states"
+    other = variant(reader.draft, words, lambda sketch: replace(sketch, keys={**sketch.keys, "infected": infected}))
+    return other and _as(reader.study.reader(other), printed, reading.keys["of"])
+
+
+def _order(reader: Reader, statement: Statement, printed: Array, name: str) -> list[int]:
+    """F alone says little about the order of the states, so the V beside it decides."""
+    model, values = reader.model, reader.sample.at(FREE)
+    everything, infected = range(len(model.states)), model.indices(model.infected)
+    nearby = reader.text.statements[max(0, statement.rank - 8) : statement.rank + 8]
+    for other in sorted(nearby, key=lambda one: abs(one.rank - statement.rank - 0.4)):
+        term = reader.read(other.equal[-1], other, FREE) if head(other) == "V" else None
+        if term and values and size_of(term) == len(printed):
+            printed, name = values(matrix(term.value)), "V"
+            break
+    true = next(generation_matrices(name, everything, reader.sample), None)
+    if true is None and len(printed) > len(infected):
+        return [*infected, *(i for i in everything if i not in infected)][: len(printed)]
+    options = [] if true is None else [arrangement(printed, true, infected)]
+    small = next(generation_matrices(name, infected, reader.sample), None)
+    if small is not None and len(printed) <= len(infected):
+        options.insert(0, [infected[k] for k in arrangement(printed, small, range(len(infected)))])
+
+    def merit(order: Sequence[int]) -> float:
+        return likeness(printed, next(generation_matrices(name, order, reader.sample), printed + 1))
+
+    return max(options, key=merit, default=infected[: len(printed)])
+
+
+def _as(reader: Reader, printed: Printed, name: str) -> Reading | None:
+    model, values, statement = reader.model, reader.sample.at(FREE), printed.statement
+    term = printed.read(reader, FREE)
+    if not term or not values or reader.is_emptied(term, FREE):
+        return None
+    there = values(matrix(term.value))
+    order = _order(reader, statement, there, name)
+    compared = Comparison(reader, term, FREE, partial(generation_matrices, name, order))
+    keys: dict[str, object] = {"of": name, "order": order_key(reader, order, model.infected)}
+    keys |= {} if term.symbols & set(model.states) else {"at": None}
+    reading = reader.reading("next-generation", [term], statement, "", compared.test, FREE, printed.side, **keys)
+    reading.subject = f"the matrix ${name.replace('-1', '{-1}')}$ of the next-generation method"
+    reading.topic, reading.notes["order"] = "generation", order
+    if reading.holds:
+        return reading.guessed(not same(there, next(compared.trues(reader.sample))), OTHER_SPLIT)
+    wrong = compared.weighed(reading).notes.get("wrong", np.ones(there.shape, bool))
+    rows = {model.states[i] for i, row in zip(order, wrong, strict=True) if row.any()}
+    reading.doubted(rows.isdisjoint(model.infected), "the rows of the states that are not infected are meant too")
+    return reading.guessed(name == "FV^-1" and _is_commuted(reader, there, order), "it is $V^{-1}F$")
+
+
+def _is_commuted(reader: Reader, printed: Array, order: Sequence[int]) -> bool:
+    pairs = zip(*(generation_matrices(name, order, reader.sample) for name in ("V^-1", "F")), strict=False)
+    return any(same(printed, inverse @ f) for inverse, f in pairs)

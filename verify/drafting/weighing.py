@@ -16,11 +16,9 @@ from verify.drafting.families import (
     delays,
     derivatives,
     dulac,
-    entries,
     equilibria,
     hopf,
     hurwitz,
-    matrices,
     noise,
     numbers,
     regions,
@@ -28,12 +26,10 @@ from verify.drafting.families import (
     rescaling,
     sensitivity,
     solutions,
-    spectra,
     steps,
     theorems,
-    thresholds,
-    vectors,
 )
+from verify.drafting.families.linear import centre, entries, matrices, spectra, thresholds, vectors
 from verify.drafting.text.statements import Statement, name_of
 
 Family = Callable[[Reader, Statement], list[Reading]]
@@ -52,6 +48,7 @@ FAMILIES: tuple[Family, ...] = (
     vectors.read,
     matrices.read,
     thresholds.read,
+    centre.read,
     spectra.read,
     equilibria.read,
     steps.read,

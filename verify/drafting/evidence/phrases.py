@@ -10,7 +10,7 @@ def _any(*phrases: str) -> re.Pattern[str]:
 _POINT = r"(?:[ -]+\w+){0,2}?[ -]+(?:equilibri\w*|steady[ -]states?|states?|points?|solutions?|fixed points?|levels?)"
 POINTS = _any(
     r"(?P<free>\b(?!scale|degrees?)\w+[ -]+free\b(?! from| of| param)|(?-i:\b[A-Z]FEP?\b)|\blib?v?re de (?:la )?\w+"
-    rf"|\b(?:non-?[ ]?endemic|uninfected|healthy|free[ -]disease|no[ -]disease|free)(?={_POINT}))",
+    rf"|\b(?:non-?[ ]?endemic|uninfected|healthy|free[ -]disease|no[ -](?:disease|infection)|free)(?={_POINT}))",
     rf"(?P<other>\b(?:trivial|extinction|boundary|axial|semi-?trivial|zero|\w+[ -]only|dominan\w+)(?={_POINT}))",
     r"(?P<endemic>(?-i:\bEEP?\b)|\bend[eéê]mic[oa]\b|\bendemic\b(?! (?:dise|area|region|countr|in\b))"
     r"|\b(?:positive|interior|non-?trivial|infected|infection|chronic|co-?existence|persistent|\w+[ -]present"
@@ -22,7 +22,9 @@ GENERATION = _any(r"next[ -]+generation|generation matri|(?-i:\bNGM\b)|new infec
 JACOBIAN = _any(r"jacobi|lineari[sz]|variational matrix|community matrix|stability matrix")
 SPECTRUM = _any(r"eigen[ -]?values?|characteristics? (?:roots?|equation|polynomial)|latent|autovalor|valores propios")
 ROOTS = _any(SPECTRUM.pattern, r"\broots?\b")
-ROW_REDUCED = _any(r"\b(?:row|column)s?[ -](?:op|red|trans|ech)|echelon|elementary|triangulari|similar to|gauss")
+ROW_REDUCED = _any(
+    r"\b(?:row|column)s?[ -](?:op|red|trans|ech)|echelon|elementary|triangulari", r"some operations|similar to|gauss"
+)
 OTHER_MATRIX = _any(r"compound|minor|sub-?matri|hurwitz (?:matri|determ)|hessian|diffusi|controllab|observab|covarian")
 SENSITIVITY = _any(r"sensitiv|elasticit|sensibili")
 THRESHOLD = _any(r"bifurcation|critical|threshold|if and only if|equivalent|solving|herd immunity")

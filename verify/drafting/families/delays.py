@@ -16,7 +16,8 @@ from verify.drafting.evidence.naming import ON_AXIS, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, Point, Sample
-from verify.drafting.families import spectra, steps
+from verify.drafting.families import steps
+from verify.drafting.families.linear import spectra
 from verify.drafting.models.variants import special_case
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.dynamics.memory import SQUARE, gap

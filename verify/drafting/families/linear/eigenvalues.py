@@ -13,7 +13,7 @@ from verify.drafting.evidence import phrases
 from verify.drafting.evidence.floats import same
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
-from verify.drafting.evidence.sample import FREE, Point, Sample
+from verify.drafting.evidence.sample import ANYWHERE, FREE, Point, Sample
 from verify.drafting.families.linear import places
 from verify.drafting.families.linear.jacobians import with_entries
 from verify.drafting.families.linear.printed import ENVIRONMENT, cells_of
@@ -41,18 +41,24 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     # A bare formula may stand in the sentence for any reason, and another letter may mean anything.
     is_plain = is_named or "," in listed[0][1] or listed[0][1].lstrip("(").startswith("-")
     is_plain = is_plain and (is_named or len(statement.equal) == 1 or not head.base)
-    whose, (points, certain), found = places.subject(reader, statement), places.of_spectrum(reader, statement), []
+    whose, (points, certain) = places.subject(reader, statement), places.of_spectrum(reader, statement)
+    is_first = not (last and last.topic == "eigenvalue" and last.holds and offset - last.offset < 200)
+    found: list[Reading] = []
     for side, tex in listed:
         options = [one for point in points if (one := _at(reader, statement, side, tex, point))]
         best = next((one for one in options if one.holds), options[0] if options else None)
         if whose == "generation" and (tex == "0" or not (best and best.holds)):
             found += _of_generation(reader, statement, side, tex) if is_plain else ()
         elif best and best.holds:
-            best.notes["placed"] = len(points) == 1
+            # The rest of the list is taken where all of it so far holds.
+            best.notes["places"] = [one.point for one in options if one.holds], certain
             found += [best] * (is_named or not NUMBER.fullmatch(tex))
         elif best and is_plain and is_expected and whose == "jacobian" and not _is_numeric(tex):
-            best.likeness, best.notes["placed"] = 0.3 + 0.4 * (certain and said), certain
-            found.append(_wary(reader, statement, best, certain and len(points) == 1, side, tex))
+            best.likeness, best.notes["places"] = 0.3 + 0.4 * (certain and said), (points, certain)
+            others = places.elsewhere(reader, points) if is_first and not (certain and len(points) == 1) else []
+            right = next((one for x in others if (one := _at(reader, statement, side, tex, x)) and one.holds), None)
+            best = places.settled(reader, statement, best, right)
+            found.append(best if certain or best.holds else _unplaced(reader, statement, best, side, tex))
     return found
 
 
@@ -60,18 +66,14 @@ def _is_numeric(tex: str) -> bool:
     return bool(NUMBER.fullmatch(tex) or re.search(r"\d\.\d", tex))
 
 
-def _wary(reader: Reader, statement: Statement, reading: Reading, placed: bool, side: int, tex: str) -> Reading:
+def _unplaced(reader: Reader, statement: Statement, reading: Reading, side: int, tex: str) -> Reading:
     """Where the point is unsure, what is no rate is still no eigenvalue."""
-    tried = (_at(reader, statement, side, tex, point) for point in places.elsewhere(reader, [reading.point]))
-    if not placed and (right := next((one for one in tried if one and one.holds), None)):
-        right.notes["placed"] = False
-        return places.settled(reader, statement, reading, right)
-    if reading.notes["placed"]:
-        return reading
-    if not reading.names.unknown and not _is_rate(reader, reading.notes["values"]):
-        reading.likeness = 0.7
-        return reading.doubted(True, "it is no rate, so that the point does not matter")
-    return reading.guessed(True, "nothing says at which point they are taken")
+    if reading.names.unknown or _is_rate(reader, reading.notes["values"]):
+        return reading.guessed(True, "nothing says at which point they are taken")
+    anywhere = None if reading.names.coordinates else _at(reader, statement, side, tex, ANYWHERE)
+    reading = anywhere or reading
+    reading.likeness = 0.7
+    return reading.doubted(True, "it is no rate, so that the point does not matter")
 
 
 def _is_rate(reader: Reader, printed: Sequence[Expr]) -> bool:
@@ -79,10 +81,12 @@ def _is_rate(reader: Reader, printed: Sequence[Expr]) -> bool:
     model, states = reader.model, reader.sample.scattered(12)
     rates = np.hstack([states(rate) + np.zeros(12) for rate in model.rates])
     nudged = (states.moved({x: states(x) * (1 + 1e-7)}) for x in model.parameters)
-    slopes = np.array([np.hstack([one(rate) + np.zeros(12) for rate in model.rates]) - rates for one in nudged]).T / 1e-7
+    slopes = (
+        np.array([np.hstack([one(rate) + np.zeros(12) for rate in model.rates]) - rates for one in nudged]).T / 1e-7
+    )
     if not np.isfinite(slopes).all():
         return True
-    powers = np.round(np.linalg.lstsq(slopes.real, rates.real, rcond=1e-6)[0])
+    powers = [round(float(one)) for one in np.linalg.lstsq(slopes.real, rates.real, rcond=1e-6)[0]]
     doubled = states.moved({x: states(x) * 2**power for x, power in zip(model.parameters, powers, strict=True)})
     is_scaled = all(same(doubled(rate), 2 * states(rate)) for rate in model.rates)
     return not is_scaled or all(same(doubled(one), 2 * states(one)) for one in printed)
@@ -98,7 +102,9 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
         return [(0, _unpacked(first))] if is_announced and is_value and ":" not in first else []
     if re.match(r"\\sigma\s*\(|(?:\\begin\{\w+\}|[(\[])\s*\\lambda_", first) or sides[-1].startswith(r"\{"):
         return [(len(sides) - 1, _unpacked(sides[-1]))] if ":" not in sides[-1] else []
-    indexed = re.fullmatch(r"\d+(_\d+)*|[ijk]|", head.subscript) and (str(head) not in reader.own or str(head) == "lambda")
+    indexed = re.fullmatch(r"\d+(_\d+)*|[ijk]|", head.subscript) and (
+        str(head) not in reader.own or str(head) == "lambda"
+    )
     is_usual = head.base in (*LETTERS, last and last.keys.get("variable"))
     if not head.base or not indexed or head.label or not (is_usual or (is_announced and head.subscript)):
         return []

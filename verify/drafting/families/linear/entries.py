@@ -8,6 +8,7 @@ from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.evidence.sample import FREE, Sample
+from verify.drafting.families.linear.centre import numbered_states
 from verify.drafting.text.statements import Statement, name_of
 from verify.notation.names import Name
 from verify.notation.operators import scalar
@@ -43,18 +44,8 @@ def _of_generation(reader: Reader, statement: Statement) -> list[Reading]:
     return [reading.doubted(True, "the matrix is $FV^{-1}$, in the model's order")] * bool(reading.holds or is_said)
 
 
-def _renamed(reader: Reader, statement: Statement) -> list[str]:
-    """The states that x_1, x_2, ... stand for."""
-    states, found = reader.draft.states, {}
-    for one in reader.text.statements_in(statement.offset - 8000, statement.offset):
-        first, second = [*sorted(name_of(tex) or "" for tex in one.equal), ""][:2]
-        if len(one.equal) == 2 and first in states and re.fullmatch(r"[xyz]_\d+", second):
-            found[int(second[2:])] = first
-    return [found[k] for k in sorted(found)] if len(set(found.values())) == len(found) == len(states) else states
-
-
 def _second_derivatives(reader: Reader, statement: Statement) -> list[Reading]:
-    found = []
+    found: list[Reading] = []
     for side, match in enumerate(map(SECOND.fullmatch, statement.equal[:-1])):
         if match and phrases.CENTRE.search(reader.text.before(statement.offset, 8000)):
             found += _second_derivative(reader, statement, side, match)
@@ -62,8 +53,11 @@ def _second_derivatives(reader: Reader, statement: Statement) -> list[Reading]:
 
 
 def _second_derivative(reader: Reader, statement: Statement, side: int, match: re.Match[str]) -> list[Reading]:
-    states, parameters, by = _renamed(reader, statement), [x.name for x in reader.model.parameters], []
-    for tex in match["by"].split(r"\partial"):
+    states, parameters = numbered_states(reader, statement), [x.name for x in reader.model.parameters]
+    by: list[str] = []
+    for tex in re.split(r"\\partial|(?<=[\d}])\s*(?=[xyz]_)", match["by"]):
+        if not tex.strip():
+            continue
         squared = re.fullmatch(r"(.+)\^\{?2\}?", tex.strip())
         name = (name_of(squared[1] if squared else tex) or "").removesuffix("_star")
         numbered = re.fullmatch(r"[xyz]_(\d+)", name) if name not in states else None

@@ -95,7 +95,9 @@ def nearest(reader: Reader, sample: Sample, point: Point, monic: Array) -> tuple
         true = product(option, sample, point)
         return float(agree(true, left)[1:].mean()), max(f.degree for f in option), -float(np.abs(true - left).sum())
 
-    best = max((one for one in options if claim_keys(reader, point, [*chosen, *one]) is not None), key=merit, default=None)
+    best = max(
+        (one for one in options if claim_keys(reader, point, [*chosen, *one]) is not None), key=merit, default=None
+    )
     if best is None:
         return [], 0.0
     return [*chosen, *best], (merit(best)[0] * (len(left) - 1) + len(monic) - len(left)) / (len(monic) - 1)
@@ -108,4 +110,7 @@ def claim_keys(reader: Reader, point: Point, chosen: Sequence[Factor]) -> dict[s
     if not chosen or any(factor.root is None for factor in left):
         return None
     order = [x.name for i, x in enumerate(reader.model.states) if any(i in block for block in blocks)]
-    return {"order": order if len(order) < len(reader.model.states) else None, "apart": [plain(S(f.root)) for f in left]}
+    return {
+        "order": order if len(order) < len(reader.model.states) else None,
+        "apart": [plain(S(f.root)) for f in left],
+    }

@@ -41,7 +41,9 @@ def generation_matrices(name: str, order: Sequence[int], sample: Sample) -> Iter
 def readings(reader: Reader, printed: Printed, named: str) -> list[Reading]:
     """A lone G or K may be any of the four; and some write the transitions with the other sign, as Sigma."""
     statement = printed.statement
-    is_loose = not named or (named == "FV^-1" and not any("^" in side for side in statement.equal if "matrix" not in side))
+    is_loose = not named or (
+        named == "FV^-1" and not any("^" in side for side in statement.equal if "matrix" not in side)
+    )
     found = [one for name in (NAMES if is_loose else [named]) if (one := _as(reader, printed, name))]
     if re.search(r"Sigma", statement.sides[0][:40]) and named != "FV^-1":
         negated = replace(printed, tex=f"-{printed.tex}")
@@ -61,7 +63,7 @@ def _in_own_states(reader: Reader, printed: Printed, reading: Reading) -> Readin
         return None
     words = f"with {', '.join(infected)} as the infected states"
     other = variant(reader.draft, words, lambda sketch: replace(sketch, keys={**sketch.keys, "infected": infected}))
-    return other and _as(reader.study.reader(other), printed, reading.keys["of"])
+    return _as(reader.study.reader(other), printed, reading.keys["of"]) if other else None
 
 
 def _order(reader: Reader, statement: Statement, printed: Array, name: str) -> list[int]:

@@ -85,9 +85,11 @@ def of_spectrum(reader: Reader, statement: Statement) -> Places:
     cue, last = reader.cue(statement), reader.recent(statement, "jacobian", "charpoly", "eigenvalue")
     if (stated := stated_point(reader, statement)) and stated != OTHER:
         return Places(list(filter(None, [named(reader, stated)])), True)
-    if last and not cue.explicit and not reader.study.labels.mentions(last.offset + 1, statement.offset):
-        point = last.notes.get("point", last.point)
-        if point != ANYWHERE and last.notes.get("placed", True):
+    labels = reader.study.labels
+    if last and not labels.argument(statement) and not labels.mentions(last.offset + 1, statement.offset):
+        if inherited := last.notes.get("places"):
+            return Places(*inherited)
+        if (point := last.notes.get("point", last.point)) != ANYWHERE:
             return Places(list(filter(None, [named(reader, point)])), not last.guesses or bool(last.holds))
     if cue.point and cue.point.stated:
         return Places(list(filter(None, [named(reader, cue.point)])), True)
@@ -117,7 +119,9 @@ def is_critical(reader: Reader, statement: Statement) -> bool:
     if any(one.equal[1:] == ("1",) and is_reproduction_name(name_of(one.sides[0]) or "x") for one in said):
         return True
     heads = " ".join([statement.sides[0][:60], *(side for one in said for side in one.sides if len(side) < 40)])
-    marks = (marked(name, parameters) for tex in STARRED.findall(heads) if (name := name_of(tex)) not in reader.own and name)
+    marks = (
+        marked(name, parameters) for tex in STARRED.findall(heads) if (name := name_of(tex)) not in reader.own and name
+    )
     if any(found and found[1] in CRITICAL for found in marks):
         return not phrases.HOPF.search(text.before(statement.offset))
     last = reader.recent(statement, "jacobian")
@@ -142,7 +146,12 @@ def subject(reader: Reader, statement: Statement) -> str:
         return "jacobian"
     if phrases.GENERATION.search(sentence) or OF_GENERATION.search(sentence + statement.sides[0][:40]):
         return "generation"
-    if last and last.topic == "matrix" and statement.offset - last.offset < REACH and not reader.cue(statement).explicit:
+    if (
+        last
+        and last.topic == "matrix"
+        and statement.offset - last.offset < REACH
+        and not reader.cue(statement).explicit
+    ):
         return "matrix"
     if phrases.JACOBIAN.search(sentence) or re.search(r"\bJ", statement.sides[0][:30]):
         return "jacobian"

@@ -36,6 +36,7 @@ class Polynomial:
     tex: str
     variable: str
     shared: str = ""  # the parameter whose letter the paper uses for the variable too
+    is_part: bool = False  # only those factors of the side that could be read
 
     @property
     def x(self) -> Symbol:
@@ -72,7 +73,11 @@ def _polynomial(reader: Reader, statement: Statement, side: int) -> Polynomial |
     if free:
         return Polynomial(statement, side, tex, min(free, key=lambda x: (x not in raised, x != "lambda")))
     is_said = phrases.SPECTRUM.search(reader.text.lead(statement.offset)) and "0" in statement.equal
-    if "lambda" in tree.names and is_parameter and (is_said or (head_of(statement.sides[0]) or ("", ()))[1] == ("lambda",)):
+    if (
+        "lambda" in tree.names
+        and is_parameter
+        and (is_said or (head_of(statement.sides[0]) or ("", ()))[1] == ("lambda",))
+    ):
         letter = next(x for x in (*USUAL_VARIABLES[1:], "Upsilon") if x not in reader.own and x not in tree.names)
         renamed = re.sub(r"\\lambda(?![A-Za-z]|\s*_)", lambda _: Name.of(letter).latex() + " ", tex)
         return Polynomial(statement, side, renamed, letter, "lambda")
@@ -113,7 +118,7 @@ def _at(reader: Reader, printed: Polynomial, point: Point, certain: bool) -> tup
         return None
     sample = (term.names.critical and reader.sample.critical) or reader.sample
     found = coefficients(scalar(term.value), printed.x, sample.at(point))
-    if found is None or (len(found) < 3 and "matrix" not in term.text):
+    if found is None or (len(found) < 3 and "matrix" not in term.text and not printed.is_part):
         return None  # any formula is linear in something
     if point == ANYWHERE and not term.symbols & set(reader.model.states):
         return None
@@ -146,7 +151,7 @@ def _without_unknowns(
     if not any(one.holds for one in named):
         named = [one.guessed(True, "the other coefficients were not read") for one in named]
     known = [node for node in _factors_in(term.tree) if not _is_unknown(reader, node, printed)]
-    part = replace(printed, tex=" ".join(f"({to_latex(node)})" for node in known))
+    part = replace(printed, tex=" ".join(f"({to_latex(node)})" for node in known), is_part=True)
     found = _at(reader, part, whole.point, True) if known and not named else None
     if found and found[0].holds:
         return [found[0]]
@@ -223,7 +228,7 @@ def _coefficients_in(reader: Reader, printed: Polynomial, whole: Reading, term: 
 def _of_generation(reader: Reader, printed: Polynomial) -> Iterator[Reading]:
     """It has a root 0 for each state that the paper lists and that takes no new infections."""
     term, x = reader.read(printed.tex, printed.statement, FREE, [printed.variable]), printed.x
-    found = term and coefficients(scalar(term.value), x, reader.sample.at(FREE))
+    found = coefficients(scalar(term.value), x, reader.sample.at(FREE)) if term else None
     if not term or found is None or len(found) < 3 or len(term.names.unknown) > 1 or not agree(abs(found[0]), 1):
         return
     with suppress(*FAULTS):
@@ -239,7 +244,7 @@ def _of_generation(reader: Reader, printed: Polynomial) -> Iterator[Reading]:
             reading.topic = "generation"
             reading.likeness = reading.likeness or reader.overlap(term.symbols, true.symbols)
             others = (np.poly(f @ np.linalg.inv(v)) for f, v in reader.sample.splits())
-            own = np.trim_zeros(np.round(found / found[0], 9), "b")
-            is_other = any(same(own, np.trim_zeros(np.round(one, 9), "b")) for one in others)
+            own = found[~agree(found, 0)] / found[0]
+            is_other = any(same(own, one[~agree(one, 0)]) for one in others)
             reading.guessed(is_other and not reading.holds, "it belongs to another split into F and V")
             yield reading.doubted(True, "the split into F and V is the usual one")

@@ -13,6 +13,7 @@ from verify.drafting.evidence.reading import Reading, Term, Test
 from verify.drafting.evidence.sample import Point, Sample
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.notation.names import Name
+from verify.notation.operators import matrix
 
 _F, _V, _INDEX = r"(?:[FfϜ]|digamma)", r"(?:[Vv]|nu|upsilon)", r"(?:_\w+)?"
 _INVERSE = rf"{_INDEX}\^-1{_INDEX}"
@@ -153,7 +154,7 @@ class Comparison:
 
     def pairs(self, sample: Sample) -> Iterator[tuple[Array, Array]]:
         if values := sample.at(self.point):
-            printed = values(self.term.value)  # type: ignore[arg-type]
+            printed = values(matrix(self.term.value))
             yield from ((printed, true) for true in self.trues(sample))
 
     def weighed(self, reading: Reading) -> Reading:

@@ -1,10 +1,12 @@
 """The vectors of new infections and of transitions, whose difference is the right side of the model."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
-import numpy as np
-from sympy import Expr
+from sympy import Expr, Symbol
 
+from verify.drafting.evidence import phrases
 from verify.drafting.evidence.floats import agree
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
@@ -12,60 +14,91 @@ from verify.drafting.evidence.sample import Sample
 from verify.drafting.families.linear.printed import head
 from verify.drafting.text.statements import Statement
 
+DIFFERENCE = re.compile(r"(.*\\end\{\w+\})\s*-\s*(\\begin.*)")
 
-def _column(reader: Reader, statement: Statement) -> tuple[Term, list[Expr]] | None:
-    term = reader.read(statement.equal[-1], statement) if len(statement.equal) > 1 else None
+
+class Vector(NamedTuple):
+    term: Term
+    entries: list[Expr]
+    statement: Statement
+
+
+def _vector(reader: Reader, statement: Statement, tex: str) -> Vector | None:
+    is_listed = len(statement.equal) > 1 and ("matrix" in tex or "," in tex)
+    term = reader.read(tex, statement) if is_listed else None
     if term and isinstance(term.value, tuple) and 1 in (len(term.value), len(term.value[0])):
         entries = [entry for row in term.value for entry in row]
-        if 1 < len(entries) <= len(reader.model.states) and term.symbols & set(reader.model.states):
-            return term, entries
+        is_flows = term.symbols & set(reader.model.states) and term.symbols - set(reader.model.states)
+        if 1 < len(entries) <= len(reader.model.states) and is_flows:
+            return Vector(term, entries, statement)
     return None
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
-    own = _column(reader, statement) if head(statement) == "V" else None
-    nearby = reader.text.statements[max(0, statement.rank - 5) : statement.rank + 3] if own else []
-    for other in sorted(nearby, key=lambda one: abs(one.rank - statement.rank + 0.4)):
-        new = _column(reader, other) if head(other) == "F" else None
-        if own and new and len(own[1]) == len(new[1]):
-            return list(_difference(reader, statement, own, new, other))
-    return []
+    """Whatever their letters, two vectors are these if most rows of their difference are the model's."""
+    if both := DIFFERENCE.fullmatch(statement.equal[-1]):
+        losses, options = _vector(reader, statement, both[2]), [_vector(reader, statement, both[1])]
+    elif losses := _vector(reader, statement, statement.equal[-1]):
+        nearby = reader.text.statements[max(0, statement.rank - 5) : statement.rank + 3]
+        nearby = sorted(nearby, key=lambda one: abs(one.rank - statement.rank + 0.4))
+        is_named = head(statement) == "V"
+        others = [one for one in nearby if (head(one) == "F" if is_named else one.rank < statement.rank)]
+        options = [_vector(reader, one, one.equal[-1]) for one in others]
+    if not losses:
+        return []
+    gains = next((one for one in options if one and len(one.entries) == len(losses.entries)), None)
+    reading = gains and _difference(reader, gains, losses)
+    if not gains or not reading:
+        return []
+    if reading.holds or (head(gains.statement), head(statement)) == ("F", "V"):
+        return [reading]
+    is_said = both or phrases.GENERATION.search(
+        reader.text.before(statement.offset) + reader.text.tail(statement.offset)
+    )
+    return [reading.doubted(not is_said, "they are the vectors of the next-generation method")] * (
+        reading.likeness >= 0.5
+    )
 
 
-def _difference(
-    reader: Reader, statement: Statement, own: tuple[Term, list[Expr]], new: tuple[Term, list[Expr]], other: Statement
-) -> Iterator[Reading]:
+def _states_of(reader: Reader, rates: Sequence[Expr]) -> tuple[list[Symbol], int]:
+    """The state of each row, and how many rows are just its rate."""
     model, values = reader.model, reader.sample.generic
-    rates = [gain - loss for gain, loss in zip(new[1], own[1], strict=True)]
     matched = [next((x for x in model.states if agree(values(rate), values(model.rate[x]))), None) for rate in rates]
-    order = []
+    order: list[Symbol] = []
     for state, rate in zip(matched, rates, strict=True):
-        left = [x for x in (*model.infected, *model.uninfected) if x not in matched and x not in order]
-        order.append(
-            state
-            or max(
-                left, key=lambda x: reader.overlap(rate.free_symbols, model.rate[x]) + 0.1 * (x in rate.free_symbols)
-            )
-        )
+        symbols = frozenset(rate.free_symbols)
+        left = {
+            x: reader.overlap(symbols, model.rate[x]) + 0.1 * (x in symbols)
+            for x in (*model.infected, *model.uninfected)
+            if x not in matched and x not in order
+        }
+        order.append(state or max(left, key=left.__getitem__))
+    return order, len(matched) - matched.count(None)
+
+
+def _difference(reader: Reader, gains: Vector, losses: Vector) -> Reading | None:
+    model, statement = reader.model, losses.statement
+    rates = [gain - loss for gain, loss in zip(gains.entries, losses.entries, strict=True)]
+    order, right = _states_of(reader, rates)
     if len(set(order)) < len(order):
-        return
+        return None
 
     def test(sample: Sample) -> bool:
         return all(reader.equal(model.rate[x], rate)(sample) for x, rate in zip(order, rates, strict=True))
 
     derivatives = f"[{', '.join(f'dot({x.name})' for x in order)}]"
-    of = f"gains - {derivatives if len(new[0].value) == 1 else f'transpose({derivatives})'}"  # type: ignore[arg-type]
+    is_row = isinstance(gains.term.value, tuple) and len(gains.term.value) == 1
+    of = f"gains - {derivatives if is_row else f'transpose({derivatives})'}"
     subject = "the vector of transitions that goes with the printed new infections"
-    reading = reader.reading("formula", [own[0], new[0]], statement, subject, test, of=of, label=statement.sides[0])
-    reading.names.define["gains"], reading.names.sources["gains"] = new[0].text, other
-    reading.topic, reading.likeness = "vector", float(np.mean([state is not None for state in matched]))
-    yield (
-        reading.doubted(True, "the slip is not in the vector of new infections")
-        if not reading.holds and _is_strange(reader, order, new[1])
-        else reading
+    label = statement.sides[0] if gains.statement is not statement else None
+    reading = reader.reading("formula", [losses.term, gains.term], statement, subject, test, of=of, label=label)
+    reading.names.define["gains"], reading.names.sources["gains"] = gains.term.text, gains.statement
+    reading.topic, reading.likeness = "vector", right / len(rates)
+    if reading.holds:
+        return reading
+    is_strange = any(
+        not x.free_symbols <= model.rate[y].free_symbols for x, y in zip(gains.entries, order, strict=True)
     )
-
-
-def _is_strange(reader: Reader, order: list[Expr], gains: list[Expr]) -> bool:
-    """Whether a new infection has a symbol that its equation has not."""
-    return any(not gain.free_symbols <= reader.model.rate[x].free_symbols for x, gain in zip(order, gains, strict=True))
+    sums = [gain + loss for gain, loss in zip(gains.entries, losses.entries, strict=True)]
+    reading.guessed(_states_of(reader, sums)[1] == len(sums), "the transitions may be meant to be added")
+    return reading.doubted(is_strange, "the slip is not in the vector of new infections")

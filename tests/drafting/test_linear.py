@@ -109,7 +109,7 @@ def test_a_variable_that_is_also_a_parameter(tmp_path, sign, expected):
     ("words", "last", "expected"),
     [
         ("the trivial equilibrium", "-n", [OK, OK, OK]),
-        ("the trivial equilibrium", "-n - c", [OK, OK, "query"]),
+        ("the trivial equilibrium", "-n - c", [OK, OK, BAD]),
         ("the first point", "-n", [OK, OK, OK]),
     ],
 )

@@ -26,7 +26,8 @@ def results_at(path: Path, words: str) -> list[Result]:
     """Of the claims on the line that holds these words."""
     text, paper = path.read_text(), load(path)
     line = text.count("\n", 0, text.index(words)) + 1
-    return list(check_paper(paper, [claim.id for claim in paper.claims if claim.line == line]).results)
+    ids = [claim.id for claim in paper.claims if line - claim.is_theorem <= claim.line <= line]
+    return list(check_paper(paper, ids).results)
 
 
 def verdicts_at(path: Path, words: str) -> set[str]:
@@ -38,7 +39,7 @@ def verdicts_at(path: Path, words: str) -> set[str]:
     [
         ("seir.tex", 24, "r0 next-generation equilibrium jacobian charpoly eigenvalues derivative invariant existence"),
         ("sirs.tex", 14, "r0 equilibrium jacobian eigenvalues stability derivative value"),
-        ("variants.tex", 14, "r0 equilibrium jacobian charpoly stability"),
+        ("variants.tex", 13, "r0 equilibrium jacobian charpoly stability"),
         ("vector.md", 6, "r0 next-generation equilibrium value stability"),
     ],
 )
@@ -92,8 +93,8 @@ def test_a_wrong_r0_is_the_only_finding(tmp_path: Path) -> None:
     ("old", "new", "words", "asked"),
     [
         (r"\beta S I - k_1 E", r"\beta S I - k_1 E - \mu I", r"\rho(FV", "misprinted"),
-        (r"\frac{\beta \sigma \Lambda}{\mu k_1 k_2}", r"\frac{\beta \Lambda}{u k_1 k_2}", r"\rho(FV", "read as"),
-        (r"\frac{\beta \sigma \Lambda}{\mu k_1 k_2}", r"\frac{\beta q \Lambda}{\mu k_1 k_2}", r"\rho(FV", "definition"),
+        (r"\frac{\beta \sigma \Lambda}{\mu k_1 k_2}", r"\frac{\beta \Lambda}{u k_1 k_2}", r"\rho(FV", "no symbol"),
+        (r"\frac{\beta \sigma \Lambda}{\mu k_1 k_2}", r"\frac{\beta q \Lambda}{\mu k_1 k_2}", r"\rho(FV", "no symbol"),
         (
             r"\frac{\beta \sigma \Lambda}{\mu k_1 k_2}",
             r"(\frac{\beta \sigma \Lambda}{\mu k_1 k_2})^3",
@@ -104,7 +105,7 @@ def test_a_wrong_r0_is_the_only_finding(tmp_path: Path) -> None:
             r"stable if $\Rz < 1$ and unstable if $\Rz > 1$",
             r"stable for small $\beta$ if $\Rz < 2$",
             "for small",
-            "wording",
+            "hypothesis",
         ),
         ("we find\n$\\Rz \\approx 13.33$", "other studies estimate\n$\\Rz \\approx 2.5$", "2.5$", "values"),
     ],
@@ -167,7 +168,7 @@ def test_the_draft_says_what_is_not_checked() -> None:
     assert [entry["line"] for entry in data["unchecked"]] == [90]
     assert all(claim["line"] and claim["where"] for claim in data["claims"])
     r0 = next(claim for claim in data["claims"] if claim["kind"] == "r0")
-    assert (r0["where"], r0["line"], r0["label"]) == ("Equation (eq:r0)", 38, r"\mathcal{R}_{0}")
+    assert (r0["where"], r0["line"], r0["label"]) == ("Equation (3)", 38, r"\mathcal{R}_0")
 
 
 @pytest.mark.parametrize(

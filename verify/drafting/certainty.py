@@ -53,10 +53,15 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
     reading.guessed(not right and len(wrong) > 3, "nothing near it holds for the model as it was read")
     if not is_borne_out:
         reading.doubts += model.doubts
-        is_misprinted = any(one.misprints for one in study.models.all if _family(one) is _family(model))
-        reading.doubted(is_misprinted, "the model is misprinted, and nothing bears out how it was mended")
         is_alone = len(wrong) > 1 + 2 * bool(right) or (text.document.format == "PDF" and not right)
         reading.doubted(is_alone, "no other formula bears out the model as it was read")
+    # These hold nearly all of the model. If they all fail, the slip may be in the model itself.
+    whole = [one for one in telling if one.topic in ("number", "jacobian") or one.keys.get("of") == "V"]
+    if not any(one.holds and one.is_claim for one in whole):
+        is_misprinted = any(one.misprints for one in study.models.all if _family(one) is _family(model))
+        reading.doubted(is_misprinted, "the model is misprinted, and nothing bears out how it was mended")
+        failing = {one.topic for one in whole if one.holds is False}
+        reading.doubted(len(failing) > 2, "the slip is not in the model itself")
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
     reading.doubted(model.model.extras.functions, "the general functions in the model are read as meant")
@@ -126,6 +131,7 @@ def _is_conditional(study: Study, reading: Reading) -> bool:
             and (name in own or is_valued)
             and not reading.names.critical
             and "quantity" not in reading.names.define
+            and reading.keys["kind"] != "value"
             and reading.topic not in ("threshold", "centre", "hopf", "crossing", "curvature")
         ):
             return True

@@ -47,10 +47,14 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
     model, section = reader.model, reader.text.section(reading.offset)
     neighbours = [one for one in reader.study.before(reading.offset) if one.holds and one.offset >= section.start]
     in_use = {x for one in neighbours if one.topic in ("jacobian", "generation", "charpoly") for x in one.symbols}
-    # A parameter that the rest of the same display depends on has not been set to 0.
+    # A parameter on which the rest of the display or a matrix beside it depends has not been set to 0.
     statement = reading.statement
     for one in reader.text.statements[max(0, statement.rank - 6) : statement.rank + 7] if statement else ():
-        if statement and one.block == statement.block and one.equal[1:] and (term := reader.read(one.equal[-1], one)):
+        is_beside = statement and (
+            one.block == statement.block
+            or ("matrix" in one.equal[-1] and one.offset > section.start and one.rank < statement.rank)
+        )
+        if is_beside and one.equal[1:] and (term := reader.read(one.equal[-1], one)):
             in_use |= term.symbols
     is_narrowed = phrases.NARROWING.search(reader.text.lead(reading.offset))
     absent = [x for x in model.parameters if x not in reading.symbols and (is_narrowed or x not in in_use)]

@@ -42,6 +42,7 @@ ENDS_CELL = r"&|\\\\|=|$|\\end\b|\\hfill|\\right\s*\."
 RELATION = re.compile(r"[=<>≤≥≈]|:=|\\(?:[lg]eq?(?:slant)?|approx|equiv)")
 JOINS = re.compile(rf"{RELATION.pattern}|[-+−*/(\[]|\\(?:times|cdot|pm|quad)")
 NEW_EQUATION = re.compile(r"[ \t]*(?:\\[dt]?frac\s*\{\s*d|\\dot\b|\\?[A-Za-z])[^\n=+\-]{0,60}=")
+NEXT_ITEM = re.compile(r"\s*(?:\\q?quad\s*)*\\?[A-Za-z][^\n=+,<>]{0,40}=")
 SAME = {
     r"\_": "_", r"\lbrace": r"\{", r"\rbrace": r"\}", r"\lbrack": "[", r"\rbrack": "]", r"\cr": "\\\\",
     r"\newline": "\\\\", r"\qquad": r"\quad", r"\vert": "|", r"\lvert": "|", r"\rvert": "|",
@@ -164,6 +165,11 @@ class _Tidier:
             ended = "\n" in token and top and self.related and not JOINS.fullmatch(self._last())
             if ended and self.lines_are_rows and not self.fences and NEW_EQUATION.match(self.tex, self.at):
                 self._break()
+            elif "\n" in token and top and self.display and self._is_list() and NEXT_ITEM.match(self.tex, self.at):
+                # The next formula of a list keeps the row's number, but is cited by its own line.
+                outer = self.row.outer
+                self._break()
+                self.row.outer = outer
             self._add(" ")
         elif token in ("\\\\", "&"):
             self._part(token)
@@ -192,6 +198,12 @@ class _Tidier:
             self._add(rf" \text{{{token}}} ")
         else:
             self._add(token)
+
+    def _is_list(self) -> bool:
+        """Whether an equation has just ended with a comma or a gap, outside all brackets."""
+        row = "".join(self.pieces)
+        is_closed = all(row.count(a) == row.count(b) for a, b in ("()", "[]", "{}"))
+        return self.related and is_closed and bool(re.search(r"(?:,|[^-+=\s]\s*\\quad)(?:\s|\\quad)*$", row))
 
     def _joined(self) -> bool:
         """Whether what comes next continues what came last."""

@@ -94,6 +94,7 @@ class Naming:
         )
         self.own = self.scope.vocabulary.names - {R_0} | {x.name for x in model.parameters} | {*draft.definitions}
         self.literal = False  # whether to take even a misprinted number as printed
+        self.told: dict[str, str] = {}  # the names that a comment defines
         self.fault = ""  # why the last formula was not read
         self._last: Statement | None = None
         self._terms: dict[tuple[object, ...], Term | None] = {}  # of that statement
@@ -191,6 +192,10 @@ class Naming:
                 self._settle(name, statement, point, names, open_)
 
     def _settle(self, name: str, statement: Statement, point: Point, names: Names, open_: tuple[str, ...]) -> None:
+        if name in self.told:
+            names.define[name] = self.told[name]
+            self._resolve(parse(self.told[name], self.vocabulary), statement, point, names, (*open_, name))
+            return
         entry = self.entry(name, statement)
         if is_reproduction_name(name) and (number := self.number(name, statement)):
             entry = number

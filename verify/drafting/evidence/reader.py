@@ -15,8 +15,8 @@ from verify.drafting.evidence.reading import Names, Reading, Term, Test
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point, Sample
 from verify.drafting.models.finding import Models
 from verify.drafting.models.model import DraftModel
-from verify.drafting.text.directives import Directives
-from verify.drafting.text.statements import Statement
+from verify.drafting.text.directives import Directives, formula
+from verify.drafting.text.statements import Statement, name_of
 from verify.drafting.text.text import Passage, Text
 from verify.notation.tree import Node
 from verify.papers.scope import R_0
@@ -73,6 +73,9 @@ class Reader(Naming):
         super().__init__(draft, study.glossary, study.marks, study.numbers)
         self.study, self.draft, self.text = study, draft, study.text
         self.sample = Sample(draft.model)
+        for comment in (one for one in study.directives.all if one.word == "define"):
+            head, _, body = comment.value.partition("=")
+            self.told |= {name: formula(body)} if (name := name_of(head, True)) else {}
 
     def cue(self, statement: Statement) -> Cue:
         said = self.study.directives.at(statement.offset, "at")

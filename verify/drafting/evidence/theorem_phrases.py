@@ -21,7 +21,7 @@ _NAMED = r"(?=⟦\d+⟧)"
 PROPERTIES = _any(
     rf"(?P<also_locally>{_LOCAL}{_HOW}(?:{_STABLE} )?(?:and|as well as|y|e) (?:also )?)?"
     rf"(?P<globally>{_GLOBAL}(?: and {_LOCAL})?{_HOW}{_STABLE}|(?<!\()\b(?-i:GAS\b|G\.A\.S\b|g\.a\.s\b)"
-    rf"|{_ASYMPTOTIC} (?:{_GLOBAL} {_STABLE}|{_STABLE} (?:{_GLOBAL}|in the large)))",
+    rf"|{_STABLE} {_GLOBAL}|{_ASYMPTOTIC} (?:{_GLOBAL} {_STABLE}|{_STABLE} (?:{_GLOBAL}|in the large)))",
     rf"(?P<attracts>global(?:ly)? (?:{_ASYMPTOTIC} )?attract(?:ive|ing|or)|\battracts (?:all"
     r"|every) (?:\w+ )?(?:sol|traj|orb))",
     rf"(?P<locally>{_LOCAL}{_HOW}{_STABLE}|{_ASYMPTOTIC}(?: {_LOCAL})?[ -]{_STABLE}|(?<!\()\b(?-i:LAS\b|L\.A\.S\b"
@@ -32,14 +32,15 @@ PROPERTIES = _any(
     r"|\bin[e]?st[aá][bv](?:les?|el|eis)\b)",
     rf"(?P<two>\b(?:exactly |precisely )?(?:two|dos|dois){_ENDEMIC})",
     r"(?P<persistent>\b(?:is|are) (?:uniformly (?:strongly )?persistent|strongly uniformly persistent"
-    r"|(?<!immunity is )permanent)\b"
+    r"|(?<!immunity is )permanen(?:t|ce))\b"
     r"|\bpersists? uniformly|\buniformly persists?)",
     r"(?P<none>\b(?:no|not (?:have|admit|possess|exist) an?y?|no (?:existe|tiene|hay)|não (?:existe|possui"
     rf"|há)){_ENDEMIC}"
     r"|\b(?:does not|doesn.t|fails to) exist\b(?! an?y?\b))",
     r"(?P<alone>\bis the (?:only|unique) (?:feasible |non-?negative )?(?:equilibrium|steady state)"
     r"|\b(?:has|is|exists) only (?:the|an?) (?=(?:disease|infection|virus)[ -]free))",
-    r"(?P<unique>\b(?:an? unique|exactly one|precisely one|one and only one|only one|one unique|an? single|u[nm] único)"
+    r"(?P<unique>\b(?:(?:an?|has|have|exists?) unique|exactly one|precisely one|one and only one|only one"
+    r"|one unique|an? single|u[nm] único)"
     rf"{_ENDEMIC}|\bexists (?:and is unique|uniquely)|(?<=[⟧tm] )is unique\b)",
     rf"(?P<some>\b(?:(?:has|have|exists?|admits|possesses|there is)(?: also)? (?:an?|one)|at least one){_ENDEMIC}"
     r"|(?:(?<=[⟧tme)] )|(?<=⟧, ))(?<!there )(?<!\bit )(?:exists|is (?:biologically )?feasible)(?=,? "
@@ -56,6 +57,7 @@ PROPERTIES = _any(
     r"|unique,?"
     r"|(?:\w+ly )?bounded,?|and) )*(?:positiv(?:e|[ao]s)|non-?[ ]?negative|(?:no|não)[ -]negativ[ao]s)\b"
     r"(?![ -]+(?:inv|def|const|equi|real|root|num|param)))",
+    r"(?P<positive_>\b(?:has|have|admits) (?:an? )?(?:unique,? )?(?:positive|non-?[ ]?negative) solutions?)",
     r"(?P<bounded>(?:(?<=\bare )|(?<=\bis )|(?<=\band )|(?<=\bremain )|(?<=\bremains )|(?<=\bbe )|(?<=\bson )"
     r"|(?<=\bsão )"
     r"|(?<=\by )|(?<=\be ))(?:(?:\w+ly|\w+mente|all|also) )*(?:bounded|acotad[ao]s|limitad[ao]s)\b(?! below| away"
@@ -123,9 +125,10 @@ LINK = re.compile(  # between two conditions of one hypothesis
     r"| when)?|o|ou))\b)*"
 )
 RESTATED = _any(
-    r"[\s,(]*(?:or )?(?:i\.? ?(?:e|⟦\d+⟧)\b|that is|equivalently|which (?:is equiv|means|implies)|implying|namely"
+    r"[\s,(]*(?:or )?(?:i\.? ?(?:e\b|⟦\d+⟧)|that is|equivalently|which (?:is equiv|means|implies)|implying|namely"
     r"|hence)[^⟦]{0,15}"
 )
+GLOSS = _any(r",? \(?(?:that is|i\.e\b|namely|in the sense|in other words|which means|meaning)(?!\W*(?:if|when|for|⟦))")
 ONE_OF = _any(r"\b(?:one|any|either) of\b")
 ANNOUNCING = _any(r"\b(?:if|when(?:ever)?|provided(?: that)?|iff|following\b[^⟦]{0,45})\W*$")
 REFERRED = re.compile(r"\(([A-Z]?\d[\d.]*[a-z]?)\)|\b([A-Z]\d)\b")
@@ -133,6 +136,7 @@ REFERRING = _any(
     r"(?:\b(?:if|when|whenever|provided|that|and|assume|suppose|under)|conditions?|inequalit\w+|hypothes\w+"
     r"|assumptions?)(?: in)? $"
 )
+BROKEN = _any(r" (?:does not|fails|(?:is|are) (?:not|broken|violated|false|reversed))")
 HOLDING = _any(r" (?:(?:and|,) \S+ )?(?:holds?|(?:is|are) (?:satisfied|true|met|fulfilled|valid))")
 CITED = re.compile(  # a hypothesis that stands elsewhere, or in words
     r"(?i:\b(if|and|when|that|under|assume|suppose|let|provided)) \([^()]*\)(?! (has|is|admits|possesses|there|the)\b)"

@@ -108,6 +108,9 @@ def _printed(reader: Reader, statement: Statement) -> Iterator[Condition]:
     parameters = {x.name for x in reader.model.parameters}
     if not relations:
         return
+    last = reader.text.statements[statement.rank - 1]
+    if statement.rank and name_of(str(last)) and not reader.text.prose[end_of(last) : statement.offset].strip(" "):
+        sides[0], whole = f"{last} {sides[0]}", replace(whole, start=last.offset)  # one product in two formulas
     if relations == ["in"] and (match := INTERVAL.fullmatch(sides[1])):
         sides = [match[2].strip(), sides[0], match[3].strip()]
         relations = ["<" + "=" * (match[1] == "["), "<" + "=" * (match[4] == "]")]
@@ -115,7 +118,15 @@ def _printed(reader: Reader, statement: Statement) -> Iterator[Condition]:
             (sides[1::-1], [relations[0].replace("<", ">")]) if "infty" in match[3] else (sides, relations)
         )
     is_index = sides[0] in ("i", "j", "k", "n") and sides[0] not in parameters
-    if "t" in sides or is_index or "in" in relations or re.search(r"\(\s*(?:0|t_\{?0\}?|\\theta)\s*\)", str(statement)):
+    first = (name_of(sides[0]) or "").removesuffix("0").rstrip("_")
+    is_initial = sides[1:] == ["0"] and ">" in relations[0] and first in reader.draft.states
+    if (
+        "t" in sides
+        or is_index
+        or is_initial
+        or "in" in relations
+        or re.search(r"\(\s*(?:0|t_\{?0\}?|\\theta)\s*\)", str(statement))
+    ):
         yield whole
     elif set(relations) == {"="}:
         is_numbers = all(is_reproduction_name(name_of(side) or "") for side in sides)
@@ -142,7 +153,7 @@ def _alike(text: Text, condition: Condition, start: int) -> Iterator[Condition]:
     position = condition.start
     for one in text.statements_in(start, position)[::-1] if own and statement else ():
         name, between = name_of(one.sides[0]), text.prose[end_of(one) : position]
-        if one.relations or not name or not re.fullmatch(r",? ?(?:and )?", between):
+        if one.relations or not name or not re.fullmatch(r"\s*(?:,|,? and)\s*", between):
             return
         if Name.of(name).base != Name.of(own or "").base and statement and one.block != statement.block:
             return
@@ -169,6 +180,8 @@ def _referred(reader: Reader, start: int, end: int) -> Iterator[Condition]:
     for match in phrases.REFERRED.finditer(text.prose, start, end):
         before = text.prose[max(start, match.start() - 20) : match.start()]
         if not (phrases.REFERRING.search(before) or phrases.HOLDING.match(text.prose, match.end())):
+            continue
+        if phrases.BROKEN.match(text.prose, match.end()):
             continue
         label = re.escape(match[1] or match[2])
         listed = re.search(rf"\b{label}\)?[:.]?((?:[\s,]*(?:and )?⟦\d+⟧)+)\s*(?:[.;•]|\n\n|,?\s*\([A-Z])", text.prose)

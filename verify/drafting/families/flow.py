@@ -22,7 +22,7 @@ def read(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Rea
         return
     for reading in in_words[assertion.what](reader, passage, assertion):
         for term in filter(None, (read_condition(reader, one) for one in assertion.conditions)):
-            if not is_granted(reader, term) and term.symbols.isdisjoint(reader.model.states):
+            if not (is_granted(reader, term) or term.names.coordinates or term.symbols & {*reader.model.states}):
                 reading.keys["given"] = [*reading.keys.get("given", ()), term.text]
                 reading.names |= term.names
         yield reading.doubted(any(one.unread for one in assertion.hypotheses), HYPOTHESIS)
@@ -76,15 +76,32 @@ def _invariant(reader: Reader, passage: Passage, assertion: Assertion) -> Iterat
             yield regions.invariant(reader, statement, terms)
             return
     words = text.spelled_out(text.prose[assertion.sentence[0] : assertion.position])
-    if phrases.ORTHANT.search(words) and not phrases.BOUND.search(words):
+    sets = [one for one in text.statements_in(assertion.sentence[0], assertion.position) if regions.is_set(one)]
+    is_bare = phrases.ORTHANT.search(words) and not (phrases.BOUND.search(words) or "subset" in words or sets)
+    if is_bare or (sets and all(regions.own_bounds(reader, one) == [] for one in sets)):
         yield _orthant(reader, assertion)
+
+
+def _labels(reader: Reader, start: int, end: int) -> set[str | None]:
+    return {label_of(one.sides[0].partition(r"\subset")[0]) for one in reader.text.statements_in(start, end)} - {None}
+
+
+def in_signs(reader: Reader, passage: Passage) -> Iterator[Assertion]:
+    """Positivity that a theorem states in formulas: "S(t) > 0 and I(t) > 0 for all t"."""
+    text, words = reader.text, reader.text.prose[passage.start : passage.end]
+    signs = [one for one in text.statements_in(*passage[:2]) if one.sides[1:] == ("0",) and ">" in one.relations[0]]
+    signs = [one for one in signs if name_of(one.sides[0]) in reader.draft.states]
+    if signs and re.search(r"⟧[^⟦]{0,12}\bfor (?:all|any|every|⟦)", text.prose[signs[-1].offset : passage.end]):
+        is_all = len(signs) > 1 or text.prose[: signs[0].offset].rstrip().endswith("⟧ ,")
+        if is_all and not phrases.PROPERTIES.search(words):
+            yield Assertion("positive", signs[-1].offset, (passage.start, passage.end), None, [])
 
 
 def _named(reader: Reader, passage: Passage) -> Iterator[Statement]:
     """The sets that a theorem may mean: by number, by name, or as the one that is given nearest to it."""
     text = reader.text
     yield from cited(text, passage.start, passage.end)
-    names = {label_of(one.sides[0]) for one in text.statements_in(passage.start, passage.end)} - {None}
+    names = _labels(reader, passage.start, passage.end)
     near = sorted(text.statements, key=lambda one: abs(one.offset - passage.start))
     own = [one for one in near if len(one.equal) > 1 and label_of(one.sides[0]) in names and regions.is_set(one)]
     for one in own[:3]:

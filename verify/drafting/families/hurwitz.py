@@ -88,6 +88,7 @@ def _criterion(reader: Reader, statement: Statement, passage: Passage) -> Iterat
     said = [
         (start, end, [one for c in conditions_in(reader, start, end) if (one := _in_names(reader, c, names, apart))])
         for start, end, _ in sentences(text, passage)
+        if not text.floating(start + 2)
     ]
     start, end, found = max(said, key=lambda one: sum(len(term.symbols) ** 2 for _, term in one[2]), default=(0, 0, []))
     if len(found) < 2 and not any(len(term.symbols) > 1 for _, term in found):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verify.algebra.conditions import AllOf, Compare, comparisons
 from verify.drafting.evidence import phrases
-from verify.drafting.evidence.naming import is_reproduction_name, shown
+from verify.drafting.evidence.naming import is_reproduction_name, marked, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Names, Term
 from verify.drafting.evidence.sample import ANYWHERE, Point
@@ -16,6 +16,7 @@ from verify.drafting.text.text import Passage
 from verify.notation.names import Name
 
 HYPOTHESIS = "a hypothesis may be missed; state it with `epiverify: given …`"
+SPELLINGS = ("R^0", "R_o", "R_O", "R^o", "calR^0", "calR_o")  # of R_0
 OF_JACOBIAN = re.compile(
     r"\\?(?:operatorname|mathrm|text|mathit)?\W*(?:(?P<trace>[Tt]r(?:ace)?)"
     r"|[Dd]et)(?![a-z])\W*(?:math[a-z]+\W*)?J[^-+\[]{0,40}"
@@ -28,10 +29,20 @@ def read_condition(reader: Reader, condition: Condition, point: Point = ANYWHERE
         return None
     known = _centre(reader, condition)
     sides = tuple(_side(reader, side, statement, condition) for side in condition.sides)
+    if not all(sides):
+        return None
     text = f"${replace(condition, sides=sides).tex()}$"
     term = reader.term(text, statement, point, known=known or _number(reader, condition, statement))
-    if term and isinstance(term.value, Compare | AllOf) and not term.names.unknown:
-        return term
+    if (
+        term
+        and isinstance(term.value, Compare | AllOf)
+        and not term.names.unknown
+        and (known or not term.names.critical)
+    ):
+        is_state = condition.is_threshold and (term.names.coordinates.keys() | {*reader.draft.states}) & {
+            *term.tree.names
+        }
+        return None if is_state and not term.names.sources else term
     return read_condition(reader, condition.restated, point) if condition.restated else None
 
 
@@ -70,17 +81,23 @@ def _context(reader: Reader, condition: Condition) -> Statement | None:
 
 
 def _side(reader: Reader, tex: str, statement: Statement, condition: Condition) -> str:
-    if tex == NUMBER_IN_WORDS:
+    is_variant = condition.is_threshold and (name := name_of(tex) or "") in SPELLINGS and name not in reader.own
+    if tex == NUMBER_IN_WORDS or (is_variant and not reader.number(name, statement)):
         numbers = [one for one in reader.study.readings if one.topic == "number" and one.model is reader.draft]
         names = [one.notes["name"] for one in numbers if one.offset < condition.start and one.notes["name"]]
         return Name.of(names[-1] if names else "R_0").latex()
     head = head_of(tex)
     if head and head[1] and is_reproduction_name(head[0]):  # R(phi) is R
         number = reader.number(head[0], statement)
-        return f"({number.bodies[0]})" if number and number.arguments == head[1] else tex
+        return f"({number.bodies[0]})" if number and number.arguments == head[1] else ""
     entry = reader.entry(head[0], statement) if head else None
     if match := next(filter(None, map(OF_JACOBIAN.fullmatch, (tex, *(entry.bodies if entry else ())))), None):
-        return rf"\operatorname{{{'trace' if match['trace'] else 'det'}}}(\operatorname{{jacobian}}())"
+        model = reader.model  # a state on which no other depends is left out of the Jacobian
+        used = [x for x in model.states if any(x in model.states_in(model.rate[y]) for y in model.states if y != x)]
+        block = ", ".join(Name.of(x.name).latex() for x in used) if len(used) == 2 < len(model.states) else ""
+        return rf"\operatorname{{{'trace' if match['trace'] else 'det'}}}(\operatorname{{jacobian}}({block}))"
+    if entry and not entry.is_number and marked(entry.name, [x.name for x in reader.model.parameters]):
+        return f"({entry.bodies[0]})"  # a critical value, which elsewhere stands for the parameter itself
     # The sign of a parameter is not in question, so a coefficient of the same name is meant.
     is_sign = "0" in condition.sides and condition.relations != ("=",) and len(condition.sides) == 2
     if entry and is_sign and entry.name in reader.own and abs(entry.statement.offset - condition.start) < 3000:

@@ -108,7 +108,8 @@ def _is_sign(left: str, relation: str, right: str) -> bool:
 
 
 @lru_cache(maxsize=256)
-def _own_bounds(reader: Reader, statement: Statement) -> list[Term] | None:
+def own_bounds(reader: Reader, statement: Statement) -> list[Term] | None:
+    """None if a part of the set is not read."""
     if not _is_printed_set(statement):
         return None
     terms = []
@@ -124,14 +125,14 @@ def _own_bounds(reader: Reader, statement: Statement) -> list[Term] | None:
         if term.value.operator in ("=", "!=") and states and (len(states) < 2 or term.value.right == 0):
             return None  # a face, as in LaSalle's argument
         terms += [term] * bool(states)
-    return terms or None
+    return terms
 
 
 def _siblings(reader: Reader, statement: Statement) -> list[Statement]:
     """The sets for the populations of one region, which stand side by side and bound different states."""
     found, taken = list[Statement](), set[object]()
     for one in reader.text.statements_in(statement.offset - REACH, statement.offset + REACH):
-        terms = _own_bounds(reader, one) or []
+        terms = own_bounds(reader, one) or []
         states = {x for term in terms for x in term.symbols if x in reader.model.states}
         if states & taken or (found and "§" in reader.text.prose[found[-1].offset : one.offset] and states):
             if statement in found:
@@ -143,9 +144,9 @@ def _siblings(reader: Reader, statement: Statement) -> list[Statement]:
 
 def bounds_of(reader: Reader, statement: Statement) -> list[Term] | None:
     """The inequalities of the region to which a set belongs, beyond that the states are not negative."""
-    if not _own_bounds(reader, statement):
+    if not own_bounds(reader, statement):
         return None
-    return [term for one in _siblings(reader, statement) for term in _own_bounds(reader, one) or ()]
+    return [term for one in _siblings(reader, statement) for term in own_bounds(reader, one) or ()]
 
 
 def turns_negative(reader: Reader) -> bool:
@@ -162,8 +163,9 @@ def _leaks(reader: Reader) -> bool:
     return False
 
 
-def _misses_rest(reader: Reader, terms: Sequence[Term]) -> bool:
-    """Whether the disease-free equilibrium, which never moves, lies outside the bounds for some values."""
+def _misses_rest(reader: Reader, terms: Sequence[Term]) -> float:
+    """How often the disease-free equilibrium, which never moves, lies outside the bounds as the parameters vary."""
+    misses = []
     model, generic = reader.model, reader.sample.generic
     symbols = {x for term in terms for x in term.symbols if x in model.parameters}
     samples = [reader.sample, *(reader.sample.moved({x: generic(x) * k}) for x in symbols for k in (0.25, 2.1))]
@@ -173,9 +175,8 @@ def _misses_rest(reader: Reader, terms: Sequence[Term]) -> bool:
                 one for term in terms if isinstance(term.value, Compare | AllOf) for one in comparisons(term.value)
             ]
             weak = [Compare(one.left, one.operator.rstrip("=") + "=", one.right) for one in bounds]
-            if not all(values.satisfy(one) for one in weak):
-                return True
-    return False
+            misses.append(not all(values.satisfy(one) for one in weak))
+    return sum(misses) / max(1, len(misses))
 
 
 def invariant(reader: Reader, statement: Statement, terms: list[Term]) -> Reading:
@@ -185,6 +186,8 @@ def invariant(reader: Reader, statement: Statement, terms: list[Term]) -> Readin
     bounds = [term.value for term in terms if isinstance(term.value, Compare)]
     walls = [reader.model.states_in(one.difference) for one in bounds]
     reading.doubted(any(one.operator == "=" for one in bounds), "it holds an equation, which may be an assumption")
+    # If it fails for some values only, the text may exclude those, as by "deaths of the ill are more frequent".
+    reading.doubted(_misses_rest(reader, terms) < 1, UNSTATED)
     reading.doubted(all(len(one) == 1 for one in walls), "each state is bounded by itself, and not through their total")
     reading.doubted({x for one in walls for x in one} != {*reader.model.states}, "the other states have no bounds")
     reading.doubted(any(x in reader.model.parameters for x in _respecified(reader, statement, terms)), UNSTATED)
@@ -211,11 +214,23 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         return []
     if _siblings(reader, statement)[0] is not statement:
         return [reader.remark(statement, "part")]
+    if text.proof(offset) and _is_repeated(reader, offset, terms, ("region",)):
+        return [reader.remark(statement, "part")]
     reading = invariant(reader, statement, terms)
     if not phrases.INVARIANT.search(around):
         why = "it is not said to be invariant"
         reading.doubted(True, why).guessed(not _misses_rest(reader, terms), why)
     return [reading]
+
+
+def _is_repeated(
+    reader: Reader, offset: int, terms: Sequence[Term], topics: Sequence[str] = ("limit", "region")
+) -> bool:
+    """Whether the same bounds stand earlier in the section, or in the theorem that is being proved."""
+    start = (reader.study.proved(offset) or reader.text.section(offset)).start
+    earlier = [one for one in reader.study.before(offset) if one.topic in topics and one.offset >= start]
+    said = {"".join(other.text.split()) for one in earlier for other in one.notes["terms"]}
+    return all("".join(term.text.split()) in said for term in terms)
 
 
 def _bound(reader: Reader, statement: Statement) -> list[Reading]:
@@ -239,9 +254,7 @@ def _bound(reader: Reader, statement: Statement) -> list[Reading]:
     total, model = term.value.left, reader.model
     if model.states_in(term.value.right) or not total.is_Add or not set(total.args) <= set(model.states):
         return []
-    earlier = [one for one in reader.study.before(offset) if one.topic in ("limit", "region")]
-    start = (text.proof(offset) or text.section(offset)).start
-    if any(term.value == other.value for one in earlier if one.offset >= start for other in one.notes["terms"]):
+    if _is_repeated(reader, offset, [term]):
         return []
     reading = reader.reading("invariant", [term], statement, "a bound that every solution meets in the end", None)
     reading.keys["printed"], reading.topic, reading.likeness, reading.notes["terms"] = [term.text], "limit", 0.7, [term]
@@ -250,7 +263,14 @@ def _bound(reader: Reader, statement: Statement) -> list[Reading]:
     is_wrong, why = _misses_rest(reader, [term]), "no solution that meets the bound may leave it"
     is_supposed = re.search(r"(?i)\b(?:if|when(?:ever)?|provided|assum\w+)\W*$", text.sentence(offset))
     reading.guessed(is_supposed or (not is_wrong and (not is_linear or _leaks(reader))), why)
-    return [reading.doubted(not (is_wrong and limit) or _respecified(reader, statement, [term]) or _leaks(reader), why)]
+    return [
+        reading.doubted(
+            not (is_wrong == 1 and (limit or "infty" in text.spelled_out(text.sentence(offset) + text.tail(offset))))
+            or _respecified(reader, statement, [term])
+            or _leaks(reader),
+            why,
+        )
+    ]
 
 
 def hypotheses(reader: Reader, statement: Statement) -> Iterator[Term]:

@@ -24,6 +24,7 @@ from verify.drafting.families.wording import Assertion, assertions, sentences
 from verify.drafting.models.variants import special_case, without_noise
 from verify.drafting.text.statements import name_of
 from verify.drafting.text.text import Passage, Text
+from verify.dynamics.flows import has_infected_inflow
 from verify.dynamics.stability import bifurcation
 
 CLAIMS = {
@@ -50,7 +51,7 @@ def read(study: Study) -> Iterator[Reading]:
     """Theorems go first, since prose that only repeats one is no further claim."""
     text, seen, topics = study.text, set[tuple[str, object]](), set[object]()
     first = min(model.offset for model in study.models.all)
-    for passage in [*text.theorems, *_loose(text)]:
+    for passage in [*(_whole(text, one) for one in text.theorems), *_loose(text)]:
         if study.directives.hides(passage.start + 1) or passage.end < first:
             continue
         is_retold = not passage.name and (
@@ -61,12 +62,22 @@ def read(study: Study) -> Iterator[Reading]:
             topic = (reading.model, str(keys["printed"]), keys.get("at"))
             whole = (*topic, *(re.sub(r"[\s{}]", "", str(keys.get(key) or [])) for key in ("given", "iff")))
             is_bare = not (keys.get("given") or keys.get("iff"))
-            if not passage.name and topic in topics and (is_retold or is_bare or reading.guesses):
+            is_known = topic in topics or (is_retold and topic[1:] in topics)
+            if not passage.name and is_known and (is_retold or is_bare or reading.guesses):
                 continue
             if (passage.name, whole) not in seen:
                 seen |= {(passage.name, whole), ("", whole)}
-                topics.add(topic)
+                topics |= {topic, topic[1:]}
                 yield reading.guessed(is_retold, "it only tells a result again, and may leave out a hypothesis")
+
+
+def _whole(text: Text, theorem: Passage) -> Passage:
+    """Where only its title was marked as the theorem, the statement is the paragraph after it."""
+    words = text.prose[theorem.start : theorem.end]
+    after = re.compile(r"[\s•]*(?![Pp]roof)[^•§]{20,500}?(?=\n\n|•|§)").match(text.prose, theorem.end)
+    is_title = len(words) < 80 and "⟦" not in words and not phrases.PROPERTIES.search(words)
+    is_free = after and not (text.proof(after.end() - 1) or text.theorem(after.end() - 1))
+    return theorem._replace(end=after.end()) if is_title and after and is_free else theorem
 
 
 def _loose(text: Text) -> Iterator[Passage]:
@@ -81,12 +92,13 @@ def _loose(text: Text) -> Iterator[Passage]:
 
 
 def _readings(study: Study, passage: Passage) -> Iterator[Reading]:
-    text, model = study.text, study.candidates(max(passage.start, passage.end - 4))[0]
+    text, models = study.text, study.candidates(max(passage.start, passage.end - 4))
+    model = next((one for one in models if not one.excuse), models[0])
     if not phrases.RANDOM.search(text.prose, passage.start, passage.end):
         model = without_noise(model)
     reader = study.reader(model)
     is_misread = "…" in text.prose[passage.start : passage.end]
-    for assertion in assertions(reader, passage):
+    for assertion in (*assertions(reader, passage), *(flow.in_signs(reader, passage) if passage.name else ())):
         found: list[Reading] = []
         with suppress(*FAULTS):
             found += (_claims if assertion.what in CLAIMS else flow.read)(reader, passage, assertion)
@@ -109,6 +121,9 @@ def _claims(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[
         reading = _claim(reader, assertion, conditions, needed[0].cases if needed else [])
         if reading and _is_worth(reader, reading, assertion, bool(passage.name)):
             yield reading
+            if reading.keys["iff"] and reading.keys["printed"] == "globally stable":
+                reading.doubted(True, "it is meant to fail at the threshold itself")
+                yield from filter(None, [_claim(reader, assertion, [*conditions, *needed[0].cases[0]], [])])
 
 
 def _point(assertion: Assertion) -> Point | None:
@@ -141,8 +156,17 @@ def _claim(
         reader, point, statement = found[0], FREE, f"${found[1]}$ is {printed}"
     if point is None or point == OTHER or point.stated or (point.at and point.at not in _places(reader)):
         return None
+    if point == FREE and has_infected_inflow(reader.model):
+        return _without_rest(reader, assertion)
     at = point if kind == "stability" or point.at else FREE if kind == "bifurcation" else INFECTED
     terms = [read_condition(reader, one, at) for one in conditions]
+    # A condition on the states themselves is one on the solution, which a claim cannot state.
+    terms = [
+        None
+        if one and "glob" in printed and one.symbols & {*reader.model.states} and not is_granted(reader, one)
+        else one
+        for one in terms
+    ]
     given = [term for term in terms if term and not is_granted(reader, term)]
     cases = [[read_condition(reader, one, at) for one in case] for case in needed]
     if any(None in case for case in cases):
@@ -161,6 +185,18 @@ def _claim(
     keys["given"] += [f"{x} > 0" for x in reading.names.variables]  # type: ignore[operator]
     reading.notes["unread"] = None in terms or assertion.unread or any(one.unread for one in assertion.hypotheses)
     return _wary(reader, reading, assertion, used)
+
+
+def _without_rest(reader: Reader, assertion: Assertion) -> Reading:
+    """Where the infected come in from outside, a statement on the disease-free equilibrium fails for want of one."""
+    infected, place = [x.name for x in reader.model.infected], reader.text.place(assertion.position)
+    keys = {"kind": "equilibrium", "at": FREE.at, "of": infected, "printed": ["0"] * len(infected), "theorem": True}
+    keys |= {"statement": "there is a disease-free equilibrium", "given": [], "iff": []}
+    reading = Reading(keys, "a statement on the model", reader.draft, None, assertion.position, place, likeness=1)
+    reading.notes["unread"] = assertion.unread
+    return reading.doubted(True, "the inflow of the infected is not meant to be 0").guessed(
+        assertion.unread, HYPOTHESIS
+    )
 
 
 def _places(reader: Reader) -> list[str | None]:
@@ -217,8 +253,14 @@ def _of_threshold(reader: Reader, assertion: Assertion, conditions: list[Conditi
 def _is_worth(reader: Reader, reading: Reading, assertion: Assertion, is_theorem: bool) -> bool:
     """A claim that lacks the hypothesis on which it rests could only be left undecided."""
     keys, unread = reading.keys, reading.notes["unread"]
+    if keys["kind"] == "equilibrium":
+        return is_theorem and not unread
     if keys["given"] or keys["iff"]:
-        return is_theorem or not (unread or len(assertion.unusual) > 8)
+        is_example = any(one.relations == ("=",) and one.sides[1] not in ("0", "1") for one in assertion.conditions)
+        is_plain = all(one.is_threshold for one in assertion.conditions)
+        return is_theorem or not (unread or is_example or assertion.unusual[8:] or (reading.guesses and not is_plain))
+    if keys["printed"] == "forward" and unread:
+        return is_theorem and _is_forward(reader)
     if keys["printed"] == "backward":
         return not unread and _is_forward(reader)
     if keys["printed"] == "forward" or (reading.point == INFECTED and keys["printed"].endswith(" stable")):
@@ -248,7 +290,7 @@ def _wary(reader: Reader, reading: Reading, assertion: Assertion, terms: list[Te
     )
     reading.doubted(any(term.symbols & set(model.states) for term in terms), "its states are those of the equilibrium")
     reading.doubted(
-        len(model.states) > 2 and any("jacobian" in term.text for term in terms), "the whole Jacobian is meant"
+        len(model.states) > 2 and any("jacobian}()" in term.text for term in terms), "the whole Jacobian is meant"
     )
     part = re.search(r"\b(?:in|on) (?:\w+ ){0,3}⟦(\d+)⟧", text.tail(position)) if "glob" in printed else None
     is_part = part and re.fullmatch(

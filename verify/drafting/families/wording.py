@@ -19,6 +19,7 @@ ITEM = re.compile(
 SENTENCE_END = re.compile(
     rf"{ITEM.pattern}|{FULL_STOP.pattern}|(?<=[\w⟧)]{{2}})\.\s+(?=[a-z]\w)(?<!resp\. )(?<![Ee]q\. )|;|\Z"
 )
+ABBREVIATED = re.compile(r"\b(?:resp|cf|i\. ?(?:e|⟦\d+⟧))\.$")
 OTHERWISE_AFTER = re.compile(rf"(?:[^,⟦]{{0,40}}?|\W*)(?:{phrases.OTHERWISE.pattern})\W*(?:$|[,.]|and|where)")
 OPPOSITES = {"locally": "unstable", "globally": "unstable", "some": "none", "unique": "none", "backward": "forward"}
 OF_ENDEMIC = ("none", "unique", "some", "two")
@@ -45,7 +46,7 @@ def sentences(text: Text, passage: Passage) -> Iterator[tuple[int, int, str]]:
     """Each with the style of the list whose item it opens. A list of conditions stays with what announces it."""
     found, start, style, is_open = list[tuple[int, int, str]](), passage.start, "", False
     for stop in SENTENCE_END.finditer(text.prose, passage.start, passage.end):
-        if text.prose.endswith(("resp", "i.e", "cf"), 0, stop.start()):
+        if ABBREVIATED.search(text.prose, max(0, stop.start() - 12), stop.start() + 1):
             continue
         if (words := text.prose[start : stop.start()]).strip(" \n.,") not in ("", "and"):
             if is_open and "⟦" in words and not phrases.PROPERTIES.search(words) and len(unusual(words)) < 3:
@@ -103,6 +104,12 @@ def _within(outer: Sequence[Clause], inner: Sequence[Clause]) -> list[Clause]:
 
 class _Sentence:
     def __init__(self, reader: Reader, start: int, end: int, conditions: list[Condition]) -> None:
+        glossed = phrases.GLOSS.search(reader.text.prose, start, end)
+        if glossed and phrases.PROPERTIES.search(reader.text.prose, start, glossed.start()):
+            rest = phrases.PROPERTIES.search(reader.text.prose, glossed.end(), end) or any(
+                one.is_threshold and one.start > glossed.end() for one in conditions
+            )
+            end = end if rest else glossed.start()
         self.text, self.prose, self.start, self.end = reader.text, reader.text.prose, start, end
         self.conditions, self.subjects = conditions, subjects(reader, start, end)
         found = phrases.PROPERTIES.finditer(self.prose, start, end)
@@ -146,8 +153,8 @@ class _Sentence:
                 lead = self.prose[max([bounds[2 * i], *(c.end for c in between[i] if c.conditions)]) : match.start()]
                 one = replace(blank, position=match.start(), hypotheses=hypotheses, implied=unsure)
                 one.always = bool(phrases.ALWAYS.search(before[-30:]) or phrases.ALWAYS.search(after[:60]))
-                is_turned = phrases.OTHERWISE.search(lead) and not (i and OTHERWISE_AFTER.match(before))
-                if is_turned or OTHERWISE_AFTER.match(after):
+                is_turned = phrases.OTHERWISE.search(lead) and not (i and OTHERWISE_AFTER.match(before + "x"))
+                if is_turned or OTHERWISE_AFTER.match(after + "x" * (match is not properties[-1])):
                     if not _otherwise(one, match, said):
                         continue
                 elif not i and said and not is_item:
@@ -320,9 +327,10 @@ def _otherwise(one: Assertion, match: re.Match[str], said: Sequence[Assertion]) 
     hypotheses = [clause for clause in said[-1].hypotheses if clause.conditions or clause.unread] if said else []
     cases = {other.conditions[-1].start for other in said if other.what in OF_ENDEMIC and other.conditions}
     denied = _denied(hypotheses[-1:], not is_count)
-    if denied is None or (is_count and len(cases) > 1):
+    if denied is None or (is_count and len(cases) > 1) or (denied.cases[1:] and not denied.conditions[0].is_threshold):
         return False
-    one.hypotheses, one.unread = [*_within(hypotheses[:-1], []), denied], one.unread or said[-1].unread
+    own = [clause for clause in one.hypotheses if clause.start > said[-1].position and clause.start != denied.start]
+    one.hypotheses, one.unread = [*_within(hypotheses[:-1], []), denied, *own], one.unread or said[-1].unread
     one.implied = len(denied.cases) > 1 or not denied.conditions[0].is_threshold or said[-1].what == "globally"
     one.implied &= not (len(denied.cases) == 1 and denied.conditions[0].is_threshold)
     last = said[-1].subject

@@ -47,6 +47,13 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
     model, section = reader.model, reader.text.section(reading.offset)
     neighbours = [one for one in reader.study.before(reading.offset) if one.holds and one.offset >= section.start]
     in_use = {x for one in neighbours if one.topic in ("jacobian", "generation", "charpoly") for x in one.symbols}
+    if not phrases.NARROWING.search(reader.text.before(reading.offset, 4000) + section.name):
+        in_use |= {
+            x
+            for one in neighbours
+            if one.topic in ("number", "coordinate") and one.model is reading.model
+            for x in one.symbols
+        }
     # A parameter on which the rest of the display or a matrix beside it depends has not been set to 0.
     statement = reading.statement
     for one in reader.text.statements[max(0, statement.rank - 6) : statement.rank + 7] if statement else ():

@@ -128,7 +128,7 @@ def _check_claims(source: Source, paper: Paper) -> None:
             )
         for one in (claim, *claim.readings()) if claim.alternatives else (claim,):
             _check_references(source, paper, one.model, one.scenario, "claims", i)
-            _check_keys(source, one, paper.model_of(one), i)
+            _check_keys(source, one, paper, i)
         with reading(source, "claims", i, "define"):
             if claim.define:
                 _check_acyclic(definitions_of(claim.define), _names(paper, paper.model_of(claim)) | bound, hides=True)
@@ -141,7 +141,14 @@ def _check_claims(source: Source, paper: Paper) -> None:
             bound |= {parse_name(claim.defines)} if claim.defines is not None else set()
 
 
-def _check_keys(source: Source, claim: Claim, model: Model, i: int) -> None:
+def _is_in_shorthand(claim: Claim, paper: Paper) -> bool:
+    """A whole polynomial may be one in the force of infection."""
+    return claim.power is None and claim.of in paper.definitions[paper.model_of(claim).name]
+
+
+def _check_keys(source: Source, claim: Claim, paper: Paper, i: int) -> None:
+    model = paper.model_of(claim)
+
     def fault(cause: str, *key: str) -> InputError:
         return source.error(f"in claim {claim.id!r}, {cause}", "claims", i, *key)
 
@@ -159,7 +166,7 @@ def _check_keys(source: Source, claim: Claim, model: Model, i: int) -> None:
     if isinstance(claim.of, list) and (not claim.of or claim.kind not in ("equilibrium", "value")):
         raise fault("`of` must be one formula", "of")
     named = {"order": claim.order, "columns": claim.columns}
-    if claim.kind in ("equilibrium", "polynomial"):
+    if claim.kind == "equilibrium" or (claim.kind == "polynomial" and not _is_in_shorthand(claim, paper)):
         named["of"] = [claim.of] if isinstance(claim.of, str) else claim.of
     for key, names in named.items():
         with reading(source, "claims", i, key):

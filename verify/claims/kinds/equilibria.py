@@ -137,13 +137,14 @@ def _polynomial(context: Context) -> Statement:
             (),
             [f"the polynomial is scaled by ${latex(scale)}$"] * (scale != 1),
         )
-    pivot, model = star(_coordinates(context)[0]), context.analysis.model
+    model = context.analysis.model
+    pivot = None if context.claim.of in context.paper.definitions[model.name] else star(_coordinates(context)[0])
     node = context.only().bare
     sides = node.children if node.shape == "relation" and node.text == "=" else (node, Node("number", "0"))
     left, right = (
         context.analysis.point(context.claim.at or ENDEMIC).of(scalar(context.value(side))) for side in sides
     )
-    if len(polynomial_in(left - right, pivot, model.region) or ()) < 2:
+    if pivot and len(polynomial_in(left - right, pivot, model.region) or ()) < 2:
         raise FormulaError(f"a polynomial in {pivot} is needed", node.span, context.claim.formulas[0])
     return Statement(
         [Check(Compare(right, "=", left), sides[0], 0, (right,), subject="the polynomial, at the equilibrium")]

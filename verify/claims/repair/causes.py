@@ -212,7 +212,7 @@ def _wrong_and_right(context: Context, result: Result) -> Iterator[tuple[Expr, N
     if not result.derived:
         return
     printed, right = context.scope.value(context.only(), ""), result.derived.tree
-    pairs = [(printed, right)]
+    pairs: list[tuple[Any, Node]] = [(printed, right)]
     if isinstance(printed, tuple) and right.shape == "matrix":
         pairs = [(printed[i - 1][j - 1], right.children[i - 1].children[j - 1]) for i, j in result.entries[:4]]
         pairs += [(-value, Node("signed", "-", (Node("group", "(", (cell,)),))) for value, cell in pairs]

@@ -80,8 +80,8 @@ class Floats:
 
     def satisfy(self, condition: Condition) -> Array:
         if not isinstance(condition, Compare):
-            both = np.logical_and if isinstance(condition, AllOf) else np.logical_or
-            return np.asarray(reduce(both, map(self.satisfy, condition.members), isinstance(condition, AllOf)))
+            each = np.broadcast_arrays(*map(self.satisfy, condition.members))
+            return np.asarray((np.all if isinstance(condition, AllOf) else np.any)(each, axis=0))
         left, right = self(condition.left), self(condition.right)
         signs = np.where(agree(left, right), 0, np.sign((left - right).real))
         return np.isin(signs, list(condition.signs))
@@ -103,10 +103,11 @@ class Floats:
         if expr.is_Add or expr.is_Mul:
             return reduce(add if expr.is_Add else mul, map(self._of, expr.args))
         if isinstance(expr, sympy.Piecewise):
-            return reduce(lambda rest, case: np.where(self._of(case[1]), self._of(case[0]), rest), expr.args[::-1], NAN)
+            cases = [np.broadcast_arrays(self._of(value), self._of(where)) for value, where in expr.args]
+            return np.select([where for _, where in cases], [value for value, _ in cases], NAN)
         if isinstance(expr, Unspecified):
             return self._of(expr.example)
         values = [self._of(part) for part in expr.args]
         if isinstance(expr, RealRoot) and all(np.ndim(one) == 0 and np.isfinite(one) for one in values):
             return np.complex128(max((x.real for x in np.roots(values[1:]) if abs(x.imag) < 1e-9), default=NAN))
-        return FUNCTIONS.get(expr.func, lambda *_: NAN)(*values)
+        return FUNCTIONS[expr.func](*values) if expr.func in FUNCTIONS else NAN

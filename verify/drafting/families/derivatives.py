@@ -22,7 +22,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     subject = subject_of(reader, statement, tex) if tex else None
     if subject is None or not set(statement.relations) <= {"=", *INEQUALITIES}:
         return []
-    true, found, compare = reader.model.derivative(scalar(subject.value)), [], "="
+    true, found, compare = reader.model.derivative(scalar(subject.value)), list[Reading](), "="
     for side, relation in enumerate(statement.relations, 1):
         if relation != "=" and compare not in ("=", relation) and relation[0] != compare[0]:
             break
@@ -133,7 +133,7 @@ def _bound(
     reading = _claim(reader, statement, side, subject, term, compare)
     true, values = reader.model.derivative(scalar(subject.value)), reader.sample.scattered()
     failing = ~values.satisfy(Compare(true, compare, scalar(term.value)))
-    granted = []
+    granted: list[Term] = []
     for one in regions.hypotheses(reader, statement) if failing.any() else ():
         if (failing & ~(inside := values.satisfy(one.value))).any() and inside.any():  # type: ignore[arg-type]
             failing, granted = failing & inside, [*granted, one]

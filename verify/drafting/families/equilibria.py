@@ -39,6 +39,15 @@ def _cells(tree: Node | None) -> tuple[Node, ...]:
     return tree.children if tree and tree.shape == "tuple" and tree.text else ()
 
 
+def _without_counters(reader: Reader, tex: str) -> str:
+    """A tuple without the coordinates of the states that only count, which the drafted model has not."""
+    printed, cells = reader.draft.sketch.system.equations, _cells(tree_of(tex, reader.vocabulary))
+    if not len(reader.model.states) < len(cells) == len(printed):
+        return tex
+    kept = [cell for name, cell in zip(printed, cells, strict=True) if Symbol(name) in reader.model.states]
+    return f"({', '.join(f'${tex}$'[slice(*cell.span)] for cell in kept)})" if kept else tex
+
+
 def _named_states(reader: Reader, cells: Sequence[Node]) -> tuple[list[str], set[str]] | None:
     """The order of the states, and their marks, in a tuple such as (S^*, I^*)."""
     states = [x.name for x in reader.model.states]
@@ -51,6 +60,7 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
     sides, label = list(statement.equal), statement.sides[0]
     if (match := LABELLED.fullmatch(sides[0])) and name_of(match["label"], True):
         sides[0], label = match["tuple"], match["label"]
+    sides = [_without_counters(reader, TRANSPOSED.sub("", side)) for side in sides]
     cells = [_cells(tree_of(side, reader.vocabulary)) for side in sides]
     if not any(cells) or len(max(cells, key=len)) > len(reader.model.states) + 1:
         return []
@@ -64,7 +74,6 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
         point = said or reader.study.labels.by_look(label) or ANYWHERE
         return [reader.remark(statement, "order", point, order=named[0], marks=named[1] - {""}, label=label)]
     k = valued[-1]
-    sides[k] = TRANSPOSED.sub("", sides[k])
     is_about = said or phrases.EQUILIBRIUM.search(reader.text.lead(statement.offset))
     if len(cells[k]) < len(reader.model.states) / 2 or phrases.NULL_VECTOR.search(
         reader.text.sentence(statement.offset)
@@ -293,7 +302,7 @@ def _balance(reader: Reader, statement: Statement) -> list[Reading]:
     test = reader.equal(term.value, 0 * term.value, INFECTED)
     (stem, *others), powers = sorted(stems), [node for node in term.tree.walk() if node.shape == "power"]
     is_polynomial = not others and (powers or term.names.sources)
-    if is_polynomial and Symbol(stem) in reader.model.states and _has_one_unknown(reader, term, stem):
+    if is_polynomial and (stem in reader.draft.definitions or _has_one_unknown(reader, term, stem)):
         reading = reader.reading(
             "polynomial", [whole], statement, f"the equation for {shown(stem)}", test, INFECTED, of=stem
         )

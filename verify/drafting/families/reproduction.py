@@ -178,4 +178,4 @@ def _nearest_strain(reader: Reader, term: Term, blocks: Sequence[list[int]]) -> 
         scores.append(reader.overlap(term.symbols, used) + np.any([same(value, radius**k + 0j) for k in (1, 2)]))
     own = blocks[int(np.argmax(scores))]
     alone = sub_model(reader.draft, [model.infected[i].name for block in blocks if block != own for i in block])
-    return alone and reader.study.reader(alone)
+    return reader.study.reader(alone) if alone else None

@@ -8,6 +8,7 @@ from verify.drafting.evidence import phrases
 from verify.drafting.evidence.naming import is_reproduction_name, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.sample import ANYWHERE
 from verify.drafting.text.statements import NUMBER, Statement, name_of
 from verify.notation.names import Name, loose
 from verify.notation.operators import scalar
@@ -69,7 +70,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
             true, of = Abs(true, evaluate=False), f"$|{of[1:-1]}|$" if of[0] == "$" else f"abs({of})"
         keys = {"of": of, "label": statement.sides[0], "compare": relation if relation != "=" else None}
         test = reader.equal(true, term.value) if relation == "=" else None
-        reading = reader.reading("formula", [term, subject], statement, words, test, side=side, **keys)
+        reading = reader.reading("formula", [term, subject], statement, words, test, ANYWHERE, side, **keys)
         reading.topic, reading.likeness = "sensitivity", reading.likeness or 0.7
         if relation != "=":
             readings += [reading.guessed(True, "its hypotheses may stand in the prose")] * (term.value == 0)

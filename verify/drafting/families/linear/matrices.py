@@ -16,7 +16,8 @@ ANNOUNCED, UNANNOUNCED = 0.15, 0.65
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     found: list[Reading] = []
     for side, tex in enumerate(statement.equal) if len(reader.model.states) < MAX_STATES else ():
-        printed = matrix_on(reader, statement, side) if "matrix" in tex else None
+        # A table of partial derivatives only defines the matrix.
+        printed = matrix_on(reader, statement, side) if "matrix" in tex and tex.count(r"\partial") < 8 else None
         term = printed and printed.read(reader, ANYWHERE)
         if printed and term and 0 < size_of(term) <= len(reader.model.states):
             found.append(_matrix(reader, printed, term))

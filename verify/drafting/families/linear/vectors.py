@@ -38,11 +38,15 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     """Whatever their letters, two vectors are these if most rows of their difference are the model's."""
     if both := DIFFERENCE.fullmatch(statement.equal[-1]):
         losses, options = _vector(reader, statement, both[2]), [_vector(reader, statement, both[1])]
-    elif losses := _vector(reader, statement, statement.equal[-1]):
+    elif losses := None if head(statement) in ("F", "J") else _vector(reader, statement, statement.equal[-1]):
         nearby = reader.text.statements[max(0, statement.rank - 5) : statement.rank + 3]
         nearby = sorted(nearby, key=lambda one: abs(one.rank - statement.rank + 0.4))
         is_named = head(statement) == "V"
-        others = [one for one in nearby if (head(one) == "F" if is_named else one.rank < statement.rank)]
+        others = [
+            one
+            for one in nearby
+            if (head(one) == "F" if is_named else one.rank < statement.rank and head(one) in ("F", ""))
+        ]
         options = [_vector(reader, one, one.equal[-1]) for one in others]
     if not losses:
         return []
@@ -100,5 +104,6 @@ def _difference(reader: Reader, gains: Vector, losses: Vector) -> Reading | None
         not x.free_symbols <= model.rate[y].free_symbols for x, y in zip(gains.entries, order, strict=True)
     )
     sums = [gain + loss for gain, loss in zip(gains.entries, losses.entries, strict=True)]
+    reading.guessed(re.search(r"\(\s*t\s*-", gains.term.text + losses.term.text), "its delays may be meant otherwise")
     reading.guessed(_states_of(reader, sums)[1] == len(sums), "the transitions may be meant to be added")
     return reading.doubted(is_strange, "the slip is not in the vector of new infections")

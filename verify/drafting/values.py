@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
+from sympy import Symbol
+
 from verify.documents.document import Formula, Place, Spans, Table
 from verify.drafting.evidence import phrases
 from verify.drafting.models.totals import at_start
@@ -18,7 +20,7 @@ from verify.notation.spellings import respelled
 from verify.notation.tree import FormulaError
 from verify.papers.scope import Scope
 
-POWER = r"10\s*\^\s*(?:\{\s*[-+]?\s*\d{1,2}\s*\}|[-+]?\d)"
+POWER = r"10\s*\^\s*(?:\{\s*[-+]?\s*\d{1,2}\s*\}|[-+]\d{1,2}|\d)"
 DECIMAL = rf"(?:{POWER}|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][-+]?\d{{1,2}}|\s*\\times\s*{POWER})?)"
 PRODUCT = rf"{DECIMAL}(?:\s*\\times\s*{DECIMAL})*"
 AMOUNT = re.compile(
@@ -32,6 +34,7 @@ AFTER = re.compile(
 DAILY = re.compile(r"\s*(?:\\(?:text|math)[a-z]*\s*)?\{?\s*(?:d|y|yr|h|wk)\s*\}?\s*\^\s*\{\s*-1\s*\}")
 INVERSE = re.compile(r"1\s*/(.+)|(.+)\^\{\s*-1\s*\}|\\[dt]?frac\s*\{?1\}?\s*\{(.+)\}")
 RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+DAYS = {"week": 7, "month": 30, "year": 365}
 RECENT = 8  # sets of values that a number may come from
 
 
@@ -71,6 +74,7 @@ class Column(NamedTuple):
 
     head: str
     cells: dict[str, tuple[Amount, Place]]
+    formulas: dict[str, Formula]  # of sensitivity indices
 
 
 def key_of(name: str) -> str:
@@ -85,10 +89,11 @@ def amount_in(tex: str) -> Amount | None:
     tex = re.sub(r"\s*(?:[×·*]|\\cdot|(?<=\d) ?x ?(?=10))\s*(?=\d)", r" \\times ", tex).replace("{,}", ",")
     tex = re.sub(r"^([-+]?0|\d+(?=,\d{1,2}(?!\d)|,\d{4})),(?=\d+(?![\d.,]))", r"\1.", tex)  # a decimal comma
     tex = re.sub(r"(?<![\d.])[1-9]\d{0,2}(?:[,  ]\d{3})+(?!\d)", lambda match: re.sub(r"\D", "", match[0]), tex)
+    tex = re.sub(r"(?<=\d) ?([eE]) ?([-+]) ?(?=\d)", r"\1\2", tex)
     match = AMOUNT.match(tex) if len(tex) < 200 else None
     if not match or not (AFTER.match(tex, match.end()) or DAILY.match(tex, match.end())):
         return None
-    number = re.sub(r"\^\s*([-+]\d)", r"^{\1}", match["number"]) + r"\%" * bool(match["percent"])
+    number = re.sub(r"\^\s*([-+]\d+)", r"^{\1}", match["number"]) + r"\%" * bool(match["percent"])
     text = "-" * (match["sign"] == "-") + number
     text = f"${text}$" if re.search(r"[\\{]", text) else text
     try:
@@ -141,13 +146,21 @@ def columns_of(table: Table) -> list[Column]:
             head = "" if amount_in(head) else head
             if amount and sign and amount.value > 0:  # the sign has a column of its own
                 amount = amount_in(sign + words_in(cell))
-            sign = "-" if phrases.SIGN.match(head) and re.match("-|[Nn]eg", respelled(words_in(cell))) else ""
+            sign = "-" if phrases.SIGN.search(head) and re.match("-|[Nn]eg", respelled(words_in(cell))) else ""
             if amount and label and not phrases.NO_VALUES.search(head):
                 place = next(
                     (span.place for one in (cell, row[start]) for span in one if isinstance(span, Formula)), None
                 )
-                column = found.setdefault((head, k - start), Column(head, {}))
+                column = found.setdefault((head, k - start), Column(head, {}, {}))
                 column.cells.setdefault(label, (amount, place or table.place))
+            elif (
+                label
+                and phrases.INDICES.search(head)
+                and len(cell) == 1
+                and isinstance(cell[0], Formula)
+                and "frac" in cell[0].tex
+            ):
+                found.setdefault((head, k - start), Column(head, {}, {})).formulas.setdefault(label, cell[0])
             elif not amount and _assigned(_label(cell), Amount("1", 1, 0, 0)) and not phrases.NO_VALUES.search(head):
                 label, start = _label(cell), k
     return list(found.values())
@@ -181,7 +194,8 @@ class Values:
             cells = [words_in(cell) for row in table.rows for cell in row if len(words_in(cell)) < 30]
             is_clear = len(columns) == 1 and not _is_mixed(" ".join(cells)) and not any(x.doubt for x in formulas)
             for column in columns:
-                yield replace(setting_of(column, table, offset), is_clear=is_clear)
+                yield (setting := replace(setting_of(column, table, offset), is_clear=is_clear))
+                yield from [_per_day(setting, table)] * _is_mixed(" ".join(cells))
 
     def _stated(self) -> list[Setting]:
         text, settings, result = self.text, list[Setting](), -1
@@ -207,6 +221,10 @@ class Values:
             between = text.spelled_out(text.prose[setting.start : setting.end] + text.tail(setting.end)[:40])
             setting.is_clear = setting.is_clear and not _is_mixed(between)
         return settings
+
+    def has(self, parameters: Collection[Symbol]) -> bool:
+        """Whether each of these is given a value somewhere."""
+        return all(any(key_of(x.name) in one.values for one in self.settings) for x in parameters)
 
     def choices(
         self, offset: int, needed: Collection[str], span: tuple[int, int], column: Setting | None = None
@@ -278,6 +296,20 @@ def _worded(text: Text) -> Iterator[tuple[int, list[tuple[str, Amount]], str]]:
         value = match["digits"] or str(text.statements[int(match["value"])])
         if name and (amount := amount_in(re.split(r", |[.;](?: |$)", value)[0])) and amount.value >= 0:
             yield match.start(), [(name, amount)], ""
+
+
+def _per_day(setting: Setting, table: Table) -> Setting:
+    """With the rates that a table gives by the week, month or year as daily ones."""
+    values = dict(setting.values)
+    for row in table.rows:
+        unit = phrases.PER_UNIT.search(
+            " ¦ ".join(respelled(words_in(cell)) for cell in row if len(words_in(cell)) < 30)
+        )
+        key = next((key for cell in row if (key := key_of(name_of(_label(cell)) or "")) in values), None)
+        if unit and key and (days := DAYS[(unit[1] or unit[2]).lower()]):
+            text, value = values[key].text.strip("$"), values[key].value
+            values[key] = Amount(rf"$\frac{{{text}}}{{{days}}}$", value / days, 0, 0)
+    return replace(setting, values=values)
 
 
 def _is_mixed(words: str) -> bool:

@@ -65,6 +65,7 @@ WORDED_VALUE = re.compile(
     r"(?:=|(?:is|be|was)(?: (?:selected|chosen|taken|set|fixed|assumed|estimated|equal) (?:as|to be|to|at))?) ?"
     r"(?:⟦(?P<value>\d+)⟧|(?=(?P<digits>\d[^⟦\n]{0,30})))"
 )
+PER_UNIT = _any(r"(?:per |/ ?)(week|month|year)", r"(week|month|year)s?\}? ?\^\{? ?-")
 UNITS = _any(r"\b(hour|day|week|month|year)s?\b")
 NO_VALUES = _any(
     r"\bref|source|citation|fuente|fonte",
@@ -74,7 +75,7 @@ NO_VALUES = _any(
 INDICES = _any(
     r"sensitiv|sensibili|elasticit|\b[ií]nd(?:ex|ice)|^S\.? ?I\.?$|\\(?:Upsilon|Gamma|gamma|chi|Lambda|Pi|S)\b.*R|Υ"
 )
-SIGN = _any(r"sign[oa]?l?\b")
+SIGN = _any(r"\bsign[oa]?l?\b")
 SAMPLED = _any(r"PRCC|correlat|sobol|hypercube|\bLHS\b|FAST\b|p-value|endemic")
 INITIAL = _any(r"initial|inicia|\bstart")
 FROM_VALUES = _any(r"\b(?:values?|table|baseline|parameters?|data|valores)\b", r"\b(?:comput|calculat|obtain|yield)")

@@ -121,6 +121,8 @@ def reading_of(report: Report, choice: Choice, offset: int, place: Place | None 
         reading.guessed(report.error(choice, 3) < 1 or off < 2e-3, "the values may be rounded, which would explain it")
         reading.guessed(report.point == INFECTED and off < 0.02, "it may be where a simulation stopped")
         reading.doubted(report.error(choice, 2) < 1, "the values are exact, and not rounded")
-        reading.doubted(not choice.is_stated or 0.9 < off <= 1, f"it comes from the values of {choice.words}")
+        reading.doubted(
+            choice.settings and (not choice.is_stated or 0.9 < off <= 1), f"it comes from the values of {choice.words}"
+        )
         reading.guessed(not all(one.is_clear for one in choice.settings), "it is not clear which values are meant")
     return reading

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 from sympy import Expr, Symbol
 
+from verify.algebra.calculus import by_name
 from verify.claims.judging import FAULTS
-from verify.documents.document import Place, Table
+from verify.documents.document import Formula, Place, Table
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.floats import Floats, arbitrary, same
 from verify.drafting.evidence.naming import is_reproduction_name, marked, shown
@@ -34,6 +35,7 @@ from verify.drafting.values import (
 )
 from verify.dynamics.equilibria import disease_free
 from verify.notation.names import STAR
+from verify.notation.spellings import respelled
 from verify.notation.writing import plain
 from verify.papers.scope import R_0
 
@@ -230,8 +232,9 @@ def _rest(reader: Reader, values: Floats, near: dict[Symbol, float], wanted: lis
 
 
 def _anchor(study: Study, offset: int) -> Statement:
-    """A table's names mean what they do in the statement before it."""
-    return study.text.statements[max(0, len(study.text.statements_in(0, offset)) - 1)]
+    """A statement that stands where a table does, for the names in that."""
+    rank = min(len(study.text.statements_in(0, offset)), len(study.text.statements) - 1)
+    return replace(study.text.statements[rank], offset=offset, block=0)
 
 
 def _results(study: Study, values: Values, offset: int, table: Table, column: Column) -> list[Reading]:
@@ -275,6 +278,7 @@ def _indices(study: Study, values: Values, offset: int, table: Table, column: Co
         if one.topic == "number" and key_of(one.notes.get("name", "")) == key_of(name)
     ]
     found: list[Reading] = []
+    numbers.sort(key=lambda one: not (one.holds or key_of(one.notes["name"]) == key_of(R_0)))
     for number in (named or numbers)[:1]:
         reader, name = number.notes.get("reader") or study.reader(number.model), number.notes["name"] or R_0
         parameters = {key_of(x.name): x.name for x in reader.model.parameters}
@@ -284,6 +288,12 @@ def _indices(study: Study, values: Values, offset: int, table: Table, column: Co
                 if x := parameters.get(key_of(name_of(label) or "")):
                     rows += [(_reports(reader, anchor, f"sensitivity({name}, {x})", _index(name, x), amount), place)]
         found = _column(study, values, [row for row in rows if row[0]], offset)
+        found += [
+            one
+            for label, cell in column.formulas.items()
+            if (x := parameters.get(key_of(name_of(label) or "")))
+            for one in _formula(reader, anchor, name, x, cell)
+        ]
         rival = not written and len({one.notes["name"] for one in numbers}) > 1
         other = written and not named
         for reading in found:
@@ -293,17 +303,39 @@ def _indices(study: Study, values: Values, offset: int, table: Table, column: Co
     return found
 
 
+def _formula(reader: Reader, anchor: Statement, name: str, parameter: str, cell: Formula) -> list[Reading]:
+    """An index that a table gives in the parameters."""
+    index, term = reader.term(f"sensitivity({name}, {parameter})", anchor), reader.read(respelled(cell.tex), anchor)
+    if (
+        not (index and term and isinstance(index.value, Expr) and isinstance(term.value, Expr))
+        or (term.names | index.names).unknown
+    ):
+        return []
+    test = reader.equal(index.value, term.value)
+    reading = reader.reading("formula", [term, index], anchor, _index(name, parameter), test, of=index.text)
+    reading = replace(reading, statement=None, place=cell.place, topic="sensitivity", likeness=0.7)
+    return [
+        reading.guessed(cell.doubt, f"it may be misread: {cell.doubt}").doubted(
+            True, "the column holds the normalised index"
+        )
+    ]
+
+
 def _column(study: Study, values: Values, rows: list[tuple[list[Report], Place]], offset: int) -> list[Reading]:
     options: list[list[Reading]] = []
     for literal in range(max((len(reports) for reports, _ in rows), default=0)):
         own = [(reports[min(literal, len(reports) - 1)], place) for reports, place in rows]
-        whole = replace(own[0][0], needed=list({x: 0 for report, _ in own for x in report.needed}))
-        for choice in choices_for(study, values, whole, offset)[:4] or [Choice({}, (), True)]:
+        # Some rows may need a value that is given nowhere, or only for another example.
+        needs = [frozenset(one.needed) for one, _ in own if values.has(one.needed)]
+        sets = dict.fromkeys([frozenset().union(*needs), *sorted(needs, key=len, reverse=True)])
+        wholes = [replace(own[0][0], needed=by_name(needed)) for needed in list(sets)[:4]]
+        choices = [choice for whole in wholes for choice in choices_for(study, values, whole, offset)[:3]]
+        for choice in choices or [Choice({}, (), True)]:
             known = [(r, place) for r, place in own if all(x.name in choice.values for x in r.needed)]
             options.append(
                 [reading_of(r, choice if r.needed else Choice({}, (), True), offset, place) for r, place in known]
             )
-    readings = max(options, key=lambda one: sum(bool(reading.holds) for reading in one), default=[])
+    readings = max(options, key=lambda one: (sum(bool(reading.holds) for reading in one), len(one)), default=[])
     varying = [one for one in readings if one.values]
     borne_out = 2 * sum(bool(one.holds) for one in varying) >= len(varying) > 1
     wrong = [one for one in readings if not one.holds]

@@ -65,6 +65,9 @@ def against_key(paper: Paper, entry: dict[str, Any], said: dict[str, str]) -> tu
     right = bool(numbers) and (
         set(numbers) == {"undecided"} if entry["r0_verdict"] == "unknown" else "confirmed" in numbers
     )
+    # The draft holds a misprinted equation in its mended form, and what is printed as a claim against that.
+    mended = {str(c.of) for c in paper.claims if c.kind == "derivative" and c.note and not c.model}
+    rates = {name: rate for name, rate in rates.items() if name not in mended}
     return same_model(paper.models[first], rates, entry["infected"], known), right
 
 

@@ -2,7 +2,7 @@
 reading itself is suspect."""
 
 from verify.drafting.evidence import phrases
-from verify.drafting.evidence.naming import is_reproduction_name
+from verify.drafting.evidence.naming import Number, is_reproduction_name
 from verify.drafting.evidence.reader import Study
 from verify.drafting.evidence.reading import NEAR, Reading
 from verify.drafting.evidence.sample import FREE
@@ -64,6 +64,9 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
         reading.doubted(len(failing) > 2, "the slip is not in the model itself")
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
+    numbers = [one for one in study.readings if one.topic == "number" and one.notes["name"] in reading.names.define]
+    is_foreign = numbers and not any(_family(one.model) is _family(model) for one in numbers)
+    reading.doubted(is_foreign, "the reproduction number that it uses is that of this model")
     reading.doubted(model.model.extras.functions, "the general functions in the model are read as meant")
     is_said = any(Name.of(x).latex() in text.spelled_out(text.lead(reading.offset)) for x in model.fixed)
     is_used = not model.fixed and any(one.holds and one.model is model and _bears_out(one) for one in telling)
@@ -107,12 +110,15 @@ def _as_repeated(study: Study, reading: Reading) -> None:
 def tell_numbers_apart(study: Study) -> None:
     """Beside the model's reproduction number, one of another name is something else, and means what it prints."""
     numbers = [one for one in study.readings if one.topic == "number"]
-    for reading in (one for one in numbers if not one.holds and one.statement):
+    for reading, statement in ((one, one.statement) for one in numbers if not one.holds and one.statement):
         name = reading.notes["name"]
         others = [one for one in numbers if one.model is reading.model and one.notes["name"] != name]
-        if name and any(one.holds or (one.offset < reading.offset and not one.guesses) for one in others):
+        if reading.offset < reading.model.offset and not reading.model.parent:
+            reading.guessed(True, "it stands before the model").likeness = 0
+            study.numbers.pop(statement, None)
+        elif name and any(one.holds or (one.offset < reading.offset and not one.guesses) for one in others):
             reading.guessed(True, "the model's reproduction number has another name")
-            study.numbers[reading.statement] = study.numbers[reading.statement]._replace(meaning="")  # type: ignore[index]
+            study.numbers[statement] = Number(name, holds=False)
 
 
 def _family(model: DraftModel) -> DraftModel:

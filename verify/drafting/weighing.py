@@ -6,6 +6,7 @@ from contextlib import suppress
 
 from verify.claims.judging import FAULTS
 from verify.drafting.certainty import assess, tell_numbers_apart
+from verify.drafting.evidence import phrases
 from verify.drafting.evidence.naming import Number
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Reading
@@ -75,7 +76,6 @@ def weigh(study: Study) -> None:
         one
         for one in text.statements
         if (len(one.sides) > 1 or not name_of(one.sides[0]))
-        and one.offset >= first
         and one not in used
         and not (study.directives.hides(one.offset) or text.floating(one.offset))
     ]
@@ -87,12 +87,13 @@ def weigh(study: Study) -> None:
     for statement in sorted(
         waiting, key=lambda one: bool(reproduction.head(main, one)) and reproduction.is_composite(main, one)
     ):
-        _take(study, statement, (noise.threshold, reproduction.read))
+        if statement.offset >= first or not phrases.RECALLED.match(text.section(statement.offset).name):
+            _take(study, statement, (noise.threshold, reproduction.read))
     tell_numbers_apart(study)
     for statement in waiting:
         if time.process_time() > deadline:
             study.faults[statement] = f"the reading of the document was stopped after {MAX_SECONDS} s"
-        elif statement not in study.taken:
+        elif statement not in study.taken and statement.offset >= first:
             _take(study, statement, FAMILIES)
     for family in PASSAGES:
         for reading in [one for one in _so_far(family, study) if not (one.topic == "theorem" and one.model.excuse)]:

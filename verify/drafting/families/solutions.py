@@ -28,7 +28,11 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     whole = str(statement)
     if not reader.model.is_ordinary or not TIMED.search(whole) or "\\lim" in whole:
         return []
-    if AT_START.fullmatch(statement.sides[0]) or reader.text.theorem(statement.offset):
+    if (
+        AT_START.fullmatch(statement.sides[0])
+        or all(map(name_of, statement.sides))
+        or reader.text.theorem(statement.offset)
+    ):
         return []
     found: list[Reading] = []
     for side, relation in enumerate(statement.relations, 1):

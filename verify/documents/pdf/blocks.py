@@ -79,6 +79,8 @@ class Typography:
             return True
         if right_label(line.atoms, 1.5) and line.room < 3:
             return True
+        if label and not words and any(token.text in RELATIONS for token in tokens) and line.text[1].isdigit():
+            return True
         flows = bool(before and after_prose and self.is_full(before) and not self.has_white_above(line, before))
         if flows and before and (line.indent < 0.5 or abs(line.box.left - before.box.left) < 2):
             return False
@@ -89,7 +91,8 @@ class Typography:
         related = any(token.text in RELATIONS for token in tokens)
         opens = tokens[0].role is Role.WORD
         if line.indent > 3.2 and not flows and related:
-            return words <= 3 or (abs(line.indent - line.room) < 2 and line.room > 2) or mathematics > 3 * words
+            centred = abs(line.indent - line.room) < 2 and line.room > 2
+            return words <= 3 or mathematics > (1.5 if centred else 3) * words
         return related and not opens and not flows and mathematics > 4 * words and not self.is_full(line)
 
     def heading_level(self, line: Printed, before: Printed | None) -> int:

@@ -19,7 +19,16 @@ from verify.documents.pdf.characters import (
     is_mathematical,
 )
 from verify.documents.pdf.lines import BLANK_BASE
-from verify.documents.pdf.writing import SMALL_WORDS, SPACE, is_letter, looks_like_word, tex_of, text_of, word_end
+from verify.documents.pdf.writing import (
+    SMALL_WORDS,
+    SPACE,
+    gap_between,
+    is_letter,
+    looks_like_word,
+    tex_of,
+    text_of,
+    word_end,
+)
 
 _ITEM = re.compile(r"\((?:[ivx]{1,4}|[a-e]|[A-Z]\d{1,2})\)")
 
@@ -185,7 +194,8 @@ class Prose:
         if word:
             product = len(text) < 4 and not SMALL_WORDS.fullmatch(text) and (signed or touches)
             return Role.SYMBOL if product or (len(text) < 3 and touches) else Role.WORD
-        if not italic_prose and len(text) < 4 - text.isupper() and text not in ("et", "al", "vs", "cf"):
+        near = [one for one in tokens[max(0, k - 2) : k + 3] if one.atoms[0].style == style and len(one.text) > 3]
+        if not (italic_prose or near) and len(text) < 4 - text.isupper() and text not in ("et", "al", "vs", "cf"):
             return Role.SYMBOL
         return Role.SYMBOL if (signed or touches) and len(text) < 6 else Role.EITHER if len(text) < 4 else Role.WORD
 
@@ -243,6 +253,9 @@ def _cut(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, int]
     k = first = start
     while k < stop:
         token, before = tokens[k], tokens[k - 1] if k > first else None
+        if before and _stand_apart(before, token):
+            yield from _trimmed(tokens, first, k)
+            first, before = k, None
         if k in partner:
             if before and (token.spaced or before.scripted) and _is_aside(tokens, k, partner[k]):
                 yield from _trimmed(tokens, first, k)
@@ -254,6 +267,11 @@ def _cut(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, int]
             first = k + 1
         k += 1
     yield from _trimmed(tokens, first, stop)
+
+
+def _stand_apart(before: Token, token: Token) -> bool:
+    signed = before.role is Role.SIGN or token.text in RELATIONS
+    return not (token.starts_line or signed) and gap_between(before.atoms[-1], token.atoms[0]) > 0.95
 
 
 def _is_aside(tokens: list[Token], opening: int, closing: int) -> bool:

@@ -20,18 +20,20 @@ def without_lettering(pages: list[Page], runs: list[list[Run]], em: float) -> li
         if not any(box.grown(4 * em).meets(run.box) for box in boxes)
     )
 
-    def is_lettering(run: Run, box: Shape) -> bool:
+    def is_lettering(run: Run, box: Shape, prose: list[Shape]) -> bool:
         if _CAPTION.match(run.text) or not box.grown(4 * em).meets(run.box):
             return False
         foreign = all(outside[atom.font] < 2 for atom in run.atoms) and not run.atoms[0].style.math and run.letters < 40
-        return box.grown(1).holds(run.box) or (foreign and not run.atoms[0].built)
+        return box.grown(1).holds(run.box) or (
+            foreign and not run.atoms[0].built and not any(map(run.box.meets, prose))
+        )
 
-    for page, boxes in zip(pages, figures, strict=True):
+    kept = []
+    for page, boxes, on_page in zip(pages, figures, runs, strict=True):
         page.figures = boxes
-    return [
-        [run for run in on_page if not any(is_lettering(run, box) for box in boxes)]
-        for boxes, on_page in zip(figures, runs, strict=True)
-    ]
+        prose = [run.box.grown(3) for run in on_page if boxes and (run.letters >= 20 or _CAPTION.match(run.text))]
+        kept.append([run for run in on_page if not any(is_lettering(run, box, prose) for box in boxes)])
+    return kept
 
 
 def _figures(page: Page, runs: list[Run], em: float) -> list[Shape]:
@@ -92,4 +94,6 @@ def _holds_cells(box: Shape, runs: list[Run], em: float) -> bool:
         return box.height < 2 * em
     full = sum(run.letters > 25 and run.box.width > 0.9 * box.width for run in inside)
     halves = sum(run.letters > 35 and abs(run.box.width / box.width - 0.485) < 0.012 for run in inside)
-    return full < 2 and halves < 6 and all(box.grown(2 * em).holds(run.box) for run in inside)
+    long = [run for run in inside if run.letters > 40 and run.box.width > 0.55 * box.width]
+    alone = sum(not any(other.right < run.left and abs(other.y - run.y) < 1.7 * em for other in inside) for run in long)
+    return full < 2 and halves < 6 and alone < 3 and all(box.grown(2 * em).holds(run.box) for run in inside)

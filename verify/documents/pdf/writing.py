@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import pairwise
 
 from verify.documents.pdf.atoms import Atom
 from verify.documents.pdf.characters import (
@@ -87,7 +88,10 @@ def tex_of(atoms: Sequence[Atom], script: bool = False, inline: bool = False) ->
         atom, stop = atoms[k], k + 1
         if k and not (script or inline) and depth <= 0 and _is_set_apart(atoms[k - 1], atom):
             pieces.append(r" \quad ")
-        if is_letter(atom):
+        if not script and atom.text in "([" and (vector := _row_vector(atoms, k)):
+            piece, stop = vector
+            depth -= 1
+        elif is_letter(atom):
             stop = word_end(atoms, k)
             piece = _letters(atoms, k, stop, script)
         else:
@@ -115,7 +119,7 @@ def tex_of(atoms: Sequence[Atom], script: bool = False, inline: bool = False) ->
 
 
 _TIDYING = [
-    (re.compile(r"(\\text\{[^{}]*) \} ?\\text\{ "), r"\1 "),
+    (re.compile(r"(?<=[a-zA-Z]) \} ?\\text\{ "), " "),
     (re.compile(r"\. ?\. ?\.(?= ?[^\W\d])"), r"\\ldots "),
     (re.compile(r"\. ?\. ?\."), r"\\ldots"),
     (re.compile(r"\\cdot ?\\cdot ?\\cdot\b"), r"\\cdots"),
@@ -125,6 +129,34 @@ _TIDYING = [
     (re.compile(r"([<>]) ="), r"\1="),
     (re.compile(r"(?:(?<=[=<>&,] )|(?<=\\[lg]eq )|(?<=[(\[]) )- "), "-"),
 ]
+
+
+def _row_vector(atoms: Sequence[Atom], start: int) -> tuple[str, int] | None:
+    """Entries in brackets with only space between them, and the index after the brackets."""
+    square, depth, cuts = atoms[start].text == "[", 0, []
+    for k in range(start + 1, len(atoms)):
+        before, atom = atoms[k - 1], atoms[k]
+        if depth == 0 and atom.text in CLOSING:
+            if not cuts:
+                return None
+            entries = [tex_of(atoms[first:last]) for first, last in pairwise([start + 1, *cuts, k])]
+            narrow = min((gap_between(atoms[cut - 1], atoms[cut]) for cut in cuts), default=0) < 0.6
+            if (narrow and (len(cuts) < 2 or not square)) or any(r"\text" in entry for entry in entries):
+                return None
+            kind = "bmatrix" if square else "pmatrix"
+            return rf"\begin{{{kind}}} {' & '.join(entries)} \end{{{kind}}}", k + 1
+        if depth == 0:
+            if atom.text in ",;:" or atom.text in RELATIONS:
+                return None
+            gap = gap_between(before, atom)
+            signed = atom.text in OPERATIONS and (k + 1 == len(atoms) or gap < gap_between(atom, atoms[k + 1]) + 0.3)
+            joined = (
+                before.text in OPERATIONS or before.text in LARGE or atom.text in LARGE or atom.built or before.built
+            )
+            if k > start + 1 and gap > (0.9 if joined else 0.3) and not signed and before.text not in OPERATIONS:
+                cuts.append(k)
+        depth += (atom.text in OPENING) - (atom.text in CLOSING)
+    return None
 
 
 def _is_set_apart(before: Atom, atom: Atom) -> bool:

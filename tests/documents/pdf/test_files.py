@@ -103,6 +103,15 @@ def test_a_font_that_agrees_with_no_layout_marks_its_formula(tmp_path):
     assert "AdvXY12" in formula.doubt
 
 
+def test_a_font_that_only_numbers_its_glyphs_is_not_believed(tmp_path):
+    font = disguised("CambriaMath", {"dollar": "R", "parenleft": "ω", "asterisk": "N", "equal": "="})
+    line = b"BT /M 10 Tf 250 %d Td ($=\\(*) Tj ET "
+    (formula,) = formulas(write(tmp_path, [TEXT + line % 670], font))
+    assert formula.tex == "\ufffd = \ufffd\ufffd" and "CambriaMath" in formula.doubt
+    message = refusal(write(tmp_path, [TEXT + b"".join(line % y for y in range(600, 680, 16))], font))
+    assert "cannot be decoded" in message and "the Word file" in message
+
+
 def test_drawn_bars_and_roots_and_glyphs_printed_twice(tmp_path):
     content = TEXT + (
         b"BT /I 10 Tf 250 660 Td (R) Tj 0.2 0 Td (R) Tj /S 10 Tf ( = ) Tj ET "

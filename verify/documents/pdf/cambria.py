@@ -13,6 +13,7 @@ CAMBRIA_MATH = (
     layout_of(_ITALIC, 0x723)
     | layout_of("".join(chr(0x1D468 + k) for k in range(52)), 0x86D)
     | layout_of(_CAPITAL_GREEK + _GREEK, 0x7BF)
+    | layout_of(string.digits, 0x372)
     | layout_of("+−±×÷∓ =≠≈<>≤≥", 0xD45)
     | layout_of("{{{{}}}}[[[[]]]](((())))", 0xD5B)
     | layout_of("(){}[]()[]{}()[]{}()[]{}", 0x123A)

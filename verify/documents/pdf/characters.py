@@ -70,7 +70,7 @@ def plain(text: str, style: Style) -> tuple[str, Style]:
     """One spelling for each character; what Unicode's mathematical alphabets say goes into the style."""
     if len(text) == 2 and text[0] == text[1] and (ord(text[0]) > 0xFF or style.math):
         text = text[0]  # Word maps a glyph of a formula to its character twice
-    if len(text) == 1 and 0xD400 <= ord(text) <= 0xD7FF:
+    if len(text) == 1 and style.math and 0xD400 <= ord(text) <= 0xD7FF:
         text = chr(ord(text) + 0x10000)  # cut to 16 bits
     if len(text) == 1 and (0x1D400 <= ord(text) <= 0x1D7FF or text in "ℎℬℰℱℋℐℒℳℛℯℊℴℂℍℕℙℚℝℤℭℌℨⅆⅇ"):
         name = unicodedata.name(text, "")

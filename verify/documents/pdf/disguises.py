@@ -16,7 +16,7 @@ from verify.documents.pdf.likeness import Figure, misfit
 from verify.documents.pdf.outlines import Ink, Program
 
 # Misfits of right characters lie below 0.12 in the typefaces of journals, and those of wrong ones mostly above 0.15.
-AGREES, SUSPECT, LEAD, CAP = 0.125, 0.09, 0.02, 0.3
+AGREES, DISAGREES, SUSPECT, LEAD, CAP = 0.125, 0.15, 0.09, 0.02, 0.3
 SAMPLE = 6
 _HONEST = re.compile(
     r"(?i)^(?!adv).*(times(?!.?math)|arial|helvet|nimbus|minion|myriad|stix|calibri|cambria|libertin|palatino|palladio"
@@ -87,25 +87,44 @@ def unmasked(font: str, claims: list[Claim], mathematical: bool) -> dict[int, tu
     if not is_well_known(font) or any(re.fullmatch(r"C\d+", claim.name) for claim in claims):
         found |= _by_layout(claims)
     if mathematical and not _OF_TEX.match(font):
-        found |= {claim.code: other for claim in claims if claim.code not in found and (other := _odd_one(claim))}
+        found |= _odd_ones([claim for claim in claims if claim.code not in found])
     return found
 
 
-def _odd_one(claim: Claim) -> tuple[str, bool] | None:
-    """A font for formulas that is otherwise honest may keep a letter of its own at the place of another sign."""
+def _odd_ones(claims: list[Claim]) -> dict[int, tuple[str, bool]]:
+    """The glyphs of a font for formulas that are not the ASCII characters that they claim to be.
+
+    An honest font may keep one letter at the place of another sign. Where several fail, the font has merely numbered
+    its glyphs, as those of Word for Mac do, and a loose likeness of the others is not enough.
+    """
+    misfits = {claim.code: claim.misfit(claim.text) for claim in claims if _is_checked(claim)}
+    numbered = sum(misfit > DISAGREES for misfit in misfits.values()) > max(1, len(misfits) / 10)
+    found = {}
+    for claim in claims:
+        other = _MISPLACED.get(claim.text, UNKNOWN)
+        if misfits.get(claim.code, 0) > DISAGREES or (claim.text == "V" and claim.figure and not _is_tall(claim)):
+            found[claim.code] = (other, True) if claim.misfit(other) < AGREES else (UNKNOWN, False)
+        elif numbered and claim.text == chr(claim.code) and claim.misfit(claim.text) > SUSPECT:
+            found[claim.code] = (UNKNOWN, False)
+    return found
+
+
+def _is_tall(claim: Claim) -> bool:
+    return bool((ink := claim.program.ink(claim.code)) and ink.top > 0.55)
+
+
+def _is_checked(claim: Claim) -> bool:
+    """Brackets, bars and accents come in too many sizes and pieces to be compared."""
     ink, text = claim.program.ink(claim.code), claim.text
-    if ink is None or len(text) != 1:
-        return None
-    broad = (
-        text in "()[]{}|"
-        and ink.right - ink.left > 0.7 * (ink.top - ink.bottom)
-        and ink.top < 0.55
-        and ink.bottom > -0.1
+    if ink is None or len(text) != 1 or not text.isascii() or text in "1Iil^~`_-" or claim.figure is None:
+        return False
+    wide, high = ink.right - ink.left, ink.top - ink.bottom
+    return text not in "()[]{}|/" or (
+        wide > 0.7 * high
+        and -0.1 < ink.bottom
+        and 0.4 < ink.top < 0.75
+        and len(claim.program.outline(claim.code)[0]) > 9
     )
-    if not (broad or (text.isupper() and ink.top < 0.55) or (text in "!#$%&?@" and claim.misfit(text) > 0.17)):
-        return None
-    other = _MISPLACED.get(text, text)
-    return other, claim.misfit(other) < AGREES
 
 
 def _by_layout(claims: list[Claim]) -> dict[int, tuple[str, bool]]:
@@ -118,7 +137,7 @@ def _by_layout(claims: list[Claim]) -> dict[int, tuple[str, bool]]:
     totals = [sum(claim.misfit(claim.under(layout)) for claim in sample) for layout in DISGUISED]
     if sum(own) - min(totals) < LEAD * min(len(sample), 5) or min(totals) > 0.17 * len(sample):
         telling = [one for one, claim in zip(own, sample, strict=True) if claim.text not in _FEATURELESS]
-        lies = sum(one > 0.15 for one in telling) > 0.4 * len(telling)
+        lies = sum(one > DISAGREES for one in telling) > 0.4 * len(telling)
         return {claim.code: (claim.text, False) for claim in claims if lies}
     near = [layout for layout, total in zip(DISGUISED, totals, strict=True) if total < min(totals) + 0.25]
     totals = [sum(claim.misfit(claim.under(layout)) for claim in single) for layout in near]
@@ -138,6 +157,8 @@ def fits(text: str, ink: Ink, mathematical: bool = False) -> bool:
         return True
     if text in "acemnorsuvw":
         return ink.bottom > -0.1 and 0.3 < ink.top < 0.63
+    if text.isupper() and mathematical and ink.top < 0.55:
+        return False
     if text in "bdhklABCDEFGHIKLMNOPRSTUVWXYZ":
         return ink.bottom > -0.12 and ink.top > 0.4
     if text.isdigit() and text.isascii():

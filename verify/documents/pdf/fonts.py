@@ -98,7 +98,11 @@ class Face:
             sign.text = ""
         if not is_well_known(self.name):
             self._style_by_outlines(claims)
-        corrected = {} if self.style.alphabet and not self.style.math else unmasked(self.name, claims, self.style.math)
+        corrected = (
+            {}
+            if self.style.alphabet and not self.style.math
+            else unmasked(self.name, claims, self.style.math and not self.style.alphabet)
+        )
         if sum(corrected.get(c.code, (c.text,))[0] != c.text for c in claims) > len(claims) / 2:
             self.style = self.style._replace(math=True)
         for claim in claims:

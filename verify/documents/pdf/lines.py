@@ -204,7 +204,9 @@ def _put_before(small: Line, line: Line) -> None:
         k = next((k for k, atom in enumerate(line.atoms) if atom.right > right), None)
         if k is None or not -0.2 < (line.atoms[k].left - right) / line.size < 0.75:
             continue
-        if not (k and line.atoms[k - 1].text == BLANK_BASE):
+        before, after = line.atoms[k - 1], line.atoms[k]
+        trails = k and left - before.right < 0.6 * line.size and (after.text in ".,;:)" or before.text.islower())
+        if not (k and (trails or before.text == BLANK_BASE)):
             if k and line.atoms[k - 1].right > left + 1:
                 continue
             base = replace(line.atoms[k], text=BLANK_BASE, left=left, right=left, built=True, accents="")

@@ -99,6 +99,11 @@ def test_what_only_annotates_or_decorates_is_read_past(tmp_path):
     assert [(one.tex, one.doubt) for one in formulas] == [(r"x = \beta SI - \gamma I", ""), (r"\dot{S} = \bar{a}", "")]
 
 
+def test_a_row_vector_is_no_product(tmp_path):
+    formulas = formulas_of(r"\[x=[S\quad I\quad R]^T,\quad y=(a\,b+c)\]", tmp_path)
+    assert [one.tex for one in formulas] == [r"x = \begin{bmatrix} S & I & R \end{bmatrix}^{T}, \quad y = (a b + c)"]
+
+
 def test_a_formula_that_is_broken_over_a_line_is_whole(tmp_path):
     formulas = formulas_of(r"We have $R_0=\frac{\beta}{\gamma}+\linebreak\sigma<1$ (where $a=1$), and", tmp_path)
     assert [one.tex for one in formulas] == [r"R_{0} = \frac{\beta}{\gamma} + \sigma < 1", "a = 1"]

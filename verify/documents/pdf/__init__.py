@@ -12,6 +12,7 @@ from verify.documents.pdf.opening import load, unread_pages
 from verify.documents.pdf.printed import body_size, printed_columns
 from verify.documents.pdf.statements import blocks_of
 from verify.documents.spans import walk
+from verify.documents.structure import structured
 from verify.papers.files import InputError
 
 
@@ -40,7 +41,7 @@ def _document(path: Path, pages: list[Page], record: dict[str, str]) -> Document
     words = "".join(span if isinstance(span, str) else f"${span.tex}$" for span in spans)
     names = tuple(name for line in authors.values() for name in line)
     doi = doi_of(pages[0], record) or (doi_of(title[0].column.page, {}) if title else "")
-    return Document(str(path), "PDF", (*blocks, *unread_pages(pages)), words, names, doi)
+    return Document(str(path), "PDF", (*structured(blocks), *unread_pages(pages)), words, names, doi)
 
 
 def _refuse_if_undecoded(blocks: list[Block], path: Path) -> None:

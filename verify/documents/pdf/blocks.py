@@ -8,9 +8,10 @@ from statistics import median
 
 from verify.documents.document import Block
 from verify.documents.pdf.characters import OPERATIONS, RELATIONS, SQUARES
-from verify.documents.pdf.inline import Prose, Role
+from verify.documents.pdf.inline import Prose
 from verify.documents.pdf.labels import left_label, right_label
 from verify.documents.pdf.printed import Column, Printed
+from verify.documents.pdf.tokens import Role
 
 ITEM = re.compile(r"[•∙⋅▪–∗]\s|\(?(?:[ivx]{1,4}|[a-h]|[A-Z]?\d{1,2})\)\s|(?:\d{1,2}|[ivx]{1,4})\.\s+\D|\[\d+\]\s")
 HEAD = re.compile(
@@ -126,7 +127,7 @@ class Typography:
             line.text[0] == "•" or not self.is_full(before) or before.text.endswith((".", ":", ";"))
         ):
             return True
-        if is_head(line) and (ended or line.atoms[0].style.bold):
+        if is_head(line) and (ended or line.atoms[0].style.bold or line.text.startswith(("Proof.", "Proof:"))):
             return True
         indented = line.indent - before.indent > 0.7 and not (len(passage.lines) == 1 and ITEM.match(before.text))
         stopped = self.justified and before.room > 4 and before.column is line.column and line.text[0].isupper()

@@ -121,7 +121,7 @@ def _is_checked(claim: Claim) -> bool:
     wide, high = ink.right - ink.left, ink.top - ink.bottom
     return text not in "()[]{}|/" or (
         wide > 0.7 * high
-        and -0.1 < ink.bottom
+        and ink.bottom > -0.1
         and 0.4 < ink.top < 0.75
         and len(claim.program.outline(claim.code)[0]) > 9
     )

@@ -1,5 +1,6 @@
 """The lines of displayed formulas, with their labels and with what casts doubt on their layout."""
 
+import re
 from dataclasses import dataclass
 
 from verify.documents.document import Display, Formula
@@ -8,6 +9,8 @@ from verify.documents.pdf.characters import SQUARES
 from verify.documents.pdf.labels import label_text, left_label, right_label
 from verify.documents.pdf.printed import Printed
 from verify.documents.pdf.writing import tex_of
+
+_OF_A_SYSTEM = re.compile(r"\\frac\{d|\\dot|[^= ]+'|[-+]")  # a derivative, or what continues its row
 
 
 @dataclass(eq=False)
@@ -60,7 +63,8 @@ def _display(rows: list[_Row]) -> Display:
     shared = next((row for row in labelled if not row.atoms), None)
     if len(labelled) == 1 and len(filled) > 1:
         middle = (filled[0].line.box.top + filled[-1].line.box.bottom) / 2
-        if labelled[0].brace or abs(labelled[0].line.box.level - middle) < 0.6 * labelled[0].line.size:
+        system = all(_OF_A_SYSTEM.match(tex_of(row.atoms[:4])) for row in filled)
+        if system or labelled[0].brace or abs(labelled[0].line.box.level - middle) < 0.6 * labelled[0].line.size:
             shared = labelled[0]
     if shared and len(filled) == 1 and not filled[0].label:
         filled[0].label, shared = shared.label, None

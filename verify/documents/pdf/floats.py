@@ -57,7 +57,7 @@ def _insert(block: Block, box: Shape, page: int, streams: list[tuple[Column, lis
 
 
 def _stream(column: Column, ruled: list[Column], typography: Typography) -> list[Printed | Block]:
-    lines = column.lines
+    lines, page = column.lines, column.page
     stream: dict[Printed, Printed | Block] = {line: line for line in lines}
     for k, line in enumerate(lines):
         if stream.get(line) is not line or not (head := _caption_head(lines, k, typography)):
@@ -68,9 +68,14 @@ def _stream(column: Column, ruled: list[Column], typography: Typography) -> list
         block: Block
         if head["kind"].lower() == "table":
             body = _take_nearest(ruled, caption, typography.em) or table_lines(caption, free, typography)
+            if not body and _is_plain(line, typography):
+                continue  # a sentence that ends with the name of a table
             place = place_of(atom for one in caption + body for atom in one.atoms)
             block = Table(rows_of(body, typography), f"Table {head['number']}", spans, place)
         else:
+            drawn = any(shape.top < line.y for shape in (*page.curves, *page.pictures, *page.boxes))
+            if not drawn and _is_plain(line, typography):
+                continue
             body = _figure_lines(line, [one for one in free if one.y < line.y], typography)
             block = Caption(spans, f"Figure {head['number']}", place_of(a for one in caption for a in one.atoms))
         for one in caption[1:] + body:
@@ -84,6 +89,11 @@ def _stream(column: Column, ruled: list[Column], typography: Typography) -> list
         atoms = [line.atoms for line in notes]
         stream[notes[0]] = Paragraph(typography.prose.spans(atoms), place_of(a for line in atoms for a in line))
     return list(stream.values())
+
+
+def _is_plain(line: Printed, typography: Typography) -> bool:
+    """Set like running text."""
+    return abs(line.size - typography.em) < 0.2 and not line.atoms[0].style.bold and line.indent < 0.5 and line.room < 1
 
 
 def _take_nearest(ruled: list[Column], caption: list[Printed], em: float) -> list[Printed]:
@@ -149,7 +159,7 @@ def _figure_lines(caption: Printed, above: list[Printed], typography: Typography
     figure = Shape(*box_of(shapes))
 
     def is_lettering(line: Printed) -> bool:
-        reach = 0 if abs(line.size - em) < 0.03 * em and (line.indent < 1 or "=" in line.text) else 2.5 * em
+        reach = 0 if abs(line.size - em) < 0.03 * em and (line.indent < 1 or {*"=+−<>≤≥"} & {*line.text}) else 2.5 * em
         return line.box.bottom > figure.top - reach
 
     return [line for line in above if line.box.top > ceiling and is_lettering(line)]

@@ -92,6 +92,9 @@ class Face:
         inks = {code: program.ink(code) for code in self.signs}
         if self._is_type3:
             self._rescale(inks)
+        for code, sign in self.signs.items():
+            if inks[code] == BLANK and sign.text.isalnum() and program.truetype:
+                inks[code] = None  # its outline was not found, and it must not vanish for that
         claims = [self._claim(sign, program) for sign in self.signs.values() if inks[sign.code] != BLANK]
         claims = [claim for claim in claims if inks[claim.code] or not self.signs[claim.code].text.isspace()]
         for sign in self.signs.values():

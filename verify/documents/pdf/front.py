@@ -3,7 +3,6 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import pairwise
 
 from verify.documents.pdf.atoms import Atom, Page
 from verify.documents.pdf.lines import lines_of
@@ -12,7 +11,7 @@ from verify.documents.pdf.writing import gap_between, text_of
 
 _DOI = re.compile(r"10\.\d{4,9}/[^\s\"<>]+")
 _NAME = re.compile(r"(?:(?:[^\W\d_a-z][\w’'.-]*|van|von|de|der|den|da|del|di|la|el|al|bin|dos) ?){2,6}")
-_NO_TITLE = re.compile(r"^\d[\d.]* [A-Z]|^(?:Theorem|Lemma)|[a-z]{3}\. [A-Z].*\.$|^(?:Abstract|Introduction|Contents)$")
+_NO_TITLE = re.compile(r"^\d[\d.]* [A-Z]|^(?:Theorem|Lemma)|\w\w\. [A-Z].*\.$|^(?:Abstract|Introduction|Contents)$")
 _NO_NAME = re.compile(
     r"(?i)universi|depart|institut|school|college|faculty|abstract|article|centre|center|laborator|hospital|\d{4}|sciences?\b"
 )
@@ -63,10 +62,9 @@ def _title_on(first: Page, columns: list[Column], em: float, record: Mapping[str
 
 
 def without_badge(line: Printed) -> list[Atom]:
-    """A word such as OPEN may stand beside a title, and the mark of a note after it."""
-    gaps = [k for k, pair in enumerate(pairwise(line.atoms), 1) if gap_between(*pair) > 0.9 and k < 12]
-    atoms = list(line.atoms[max(gaps, default=0) :])
-    if text_of(atoms[-1].sup) in ("∗", "*", "†", "☆", "⋆"):
+    """The word OPEN may stand before a title, and the mark of a note after it."""
+    atoms = list(line.after("OPEN") if re.match(r"OPEN( [A-Z][a-z]|$)", line.text) else line.atoms)
+    if atoms and text_of(atoms[-1].sup) in ("∗", "*", "†", "☆", "⋆"):
         atoms[-1] = replace(atoms[-1], sup=())
     return atoms
 

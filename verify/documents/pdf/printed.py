@@ -1,6 +1,8 @@
 """The printed lines of a document in reading order, each with what its column says about it."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -71,31 +73,51 @@ def body_size(pages: list[Page]) -> float:
 
 
 def printed_columns(pages: list[Page], em: float) -> list[Column]:
-    runs = []
-    for page in pages:
-        for atom in page.atoms:
-            if atom.axis is not None and atom.size > 1.15 * em:  # a sign that is enlarged as a whole
-                atom.size = em
-                atom.centre()
-        pool = join_signs(page)
-        read_strokes(page, pool, em)
-        read_bars(page, pool, em)
-        runs.append(runs_of(pool.rest()))
+    """The columns of all pages in reading order, and after them the ruled tables."""
+    runs: list[list[Run]] = [[] for _ in pages]
+    for page, on_page in zip(pages, runs, strict=True):
+        with _losing_only(page):
+            on_page += _runs(page, em)
     runs = without_lettering(pages, without_furniture(pages, runs), em)
     tables = []
     for page, on_page in zip(pages, runs, strict=True):
-        for box in ruled_tables(page, on_page, em):
-            inside = [run for run in on_page if box.top < run.box.level < box.bottom and box.meets(run.box)]
-            on_page[:] = [run for run in on_page if run not in inside]
-            tables += [_column(inside, page, [], em, is_table=True)] if inside else []
-    gutters = [gutter_of(on_page) for on_page in runs]
+        with _losing_only(page):
+            for box in ruled_tables(page, on_page, em):
+                inside = [run for run in on_page if box.top < run.box.level < box.bottom and box.meets(run.box)]
+                tables += [_column(inside, page, [], em, is_table=True)] if inside else []
+                on_page[:] = [run for run in on_page if run not in inside]
+    gutters = [_usual_gutter(runs[side::2]) for side in (0, 1)]
+    prose = [[run for on_page in runs[side::2] for run in on_page if run.letters > 25] for side in (0, 1)]
     columns = []
     for k, (page, on_page) in enumerate(zip(pages, runs, strict=True)):
-        alike = [round(gutter) for gutter in gutters[k % 2 :: 2] if gutter]
-        usual = Counter(alike).most_common(1)[0][0] if len(alike) > 0.3 * len(gutters[k % 2 :: 2]) else None
-        prose = [run for side in runs[k % 2 :: 2] for run in side if run.letters > 25]
-        columns += [_column(part, page, prose, em) for part in columns_of(on_page, page, usual) if part]
+        with _losing_only(page):
+            parts = columns_of(on_page, page, gutters[k % 2])
+            columns += [_column(part, page, prose[k % 2], em) for part in parts if part]
     return columns + tables
+
+
+@contextmanager
+def _losing_only(page: Page) -> Iterator[None]:
+    try:
+        yield
+    except (ArithmeticError, LookupError, ValueError, RecursionError):
+        page.fault = "epiverify failed on its layout"
+
+
+def _runs(page: Page, em: float) -> list[Run]:
+    for atom in page.atoms:
+        if atom.axis is not None and atom.size > 1.15 * em:  # a sign that is enlarged as a whole
+            atom.size = em
+            atom.centre()
+    pool = join_signs(page)
+    read_strokes(page, pool, em)
+    read_bars(page, pool, em)
+    return runs_of(pool.rest())
+
+
+def _usual_gutter(runs: list[list[Run]]) -> float | None:
+    gutters = [round(gutter) for gutter in map(gutter_of, runs) if gutter]
+    return Counter(gutters).most_common(1)[0][0] if len(gutters) > 0.3 * len(runs) else None
 
 
 def _column(runs: list[Run], page: Page, prose: list[Run], em: float, is_table: bool = False) -> Column:

@@ -9,8 +9,8 @@ from verify.documents.pdf.atoms import Atom, place_of
 from verify.documents.pdf.blocks import HEAD, ITEM, Kind, Passage, Typography, is_head
 from verify.documents.pdf.characters import SQUARES
 from verify.documents.pdf.displays import displays_of
-from verify.documents.pdf.inline import Role
 from verify.documents.pdf.printed import Printed
+from verify.documents.pdf.tokens import Role
 
 _STATED = ("theorem", "lemma", "proposition", "corollary")
 _DONE = re.compile(

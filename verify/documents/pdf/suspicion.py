@@ -1,7 +1,7 @@
 """Layouts that may have been misread. They mark the atoms concerned, and so the formulas that hold them."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 
 from verify.documents.pdf.atoms import Atom, Page, Pool, Shape, with_scripts
 from verify.documents.pdf.characters import CLOSING, FENCES, OPENING, RELATIONS, is_known
@@ -75,10 +75,10 @@ def _is_prose(row: Row) -> bool:
 
 
 def _strays(page: Page) -> list[Shape]:
-    small = [shape for shape in (*page.curves, *page.pictures) if shape.height < 60 and shape.width < 250]
-    rules = [rule for rule in page.rules if rule.width < 0.3 * page.width]
-    strays = [shape for shape in small[:300] + rules[:300] if shape.width + shape.height > 3]
-    return [shape for shape in strays if not any(figure.holds(shape) for figure in page.figures)]
+    small = (shape for shape in (*page.curves, *page.pictures) if shape.height < 60 and shape.width < 250)
+    rules = (rule for rule in page.rules if rule.width < 0.3 * page.width)
+    strays = (shape for shape in chain(rules, small) if shape.width + shape.height > 3)
+    return list(islice((shape for shape in strays if not any(box.holds(shape) for box in page.figures)), 1000))
 
 
 def _touches(atom: Atom, shape: Shape) -> bool:

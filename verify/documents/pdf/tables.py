@@ -146,5 +146,6 @@ def _rows(pieces: list[_Piece], ruled: bool) -> list[list[_Piece]]:
         )
         for piece in column:
             nearest = min(range(len(levels)), key=lambda k: abs(levels[k] - piece.y))
-            rows[max(0, bisect_right(levels, piece.y + 0.3 * size) - 1) if hanging else nearest].append(piece)
+            above = max(0, bisect_right(levels, piece.y + 0.3 * size) - 1)
+            rows[above if hanging and abs(levels[nearest] - piece.y) > 0.75 * size else nearest].append(piece)
     return rows

@@ -23,6 +23,7 @@ SMALL_WORDS = re.compile(
     r"(?i:and|or|if|for|all|with|where|when|then|the|thus|hence|otherwise|else|since|that|iff|such|let|are|not)"
     r"|as|at|in|is|of|on|to|by|so|we|be|it|an|no|If|In|It|As|So|We|By|On"
 )
+_NO_ENTRY = re.compile(r"\\text|^\+|[-+]$")
 _WORD = re.compile(r"(?=.*[aeiouyà-ÿ])[^\W\d_][a-zß-ž]{2,}")
 
 
@@ -133,7 +134,7 @@ _TIDYING = [
 
 def _row_vector(atoms: Sequence[Atom], start: int) -> tuple[str, int] | None:
     """Entries in brackets with only space between them, and the index after the brackets."""
-    square, depth, cuts = atoms[start].text == "[", 0, []
+    square, depth, cuts = atoms[start].text == "[", 0, list[int]()
     for k in range(start + 1, len(atoms)):
         before, atom = atoms[k - 1], atoms[k]
         if depth == 0 and atom.text in CLOSING:
@@ -141,7 +142,7 @@ def _row_vector(atoms: Sequence[Atom], start: int) -> tuple[str, int] | None:
                 return None
             entries = [tex_of(atoms[first:last]) for first, last in pairwise([start + 1, *cuts, k])]
             narrow = min((gap_between(atoms[cut - 1], atoms[cut]) for cut in cuts), default=0) < 0.6
-            if (narrow and (len(cuts) < 2 or not square)) or any(r"\text" in entry for entry in entries):
+            if (narrow and (len(cuts) < 2 or not square)) or any(map(_NO_ENTRY.search, entries)):
                 return None
             kind = "bmatrix" if square else "pmatrix"
             return rf"\begin{{{kind}}} {' & '.join(entries)} \end{{{kind}}}", k + 1

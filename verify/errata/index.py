@@ -28,7 +28,7 @@ from verify.errata.summary import CONVERTED, MEANING, written_by
 from verify.errata.systems import citation
 
 HEADINGS = ("Confirmed", "Refuted", "Ill-formed", "Undecided", "Corrections")
-FURTHER = ("Vacuous", "Queries")  # shown only if there are any
+FURTHER = ("Vacuous", "Built on an error", "Queries")  # shown only if there are any
 KEY = (
     "An ill-formed statement cannot be judged as printed. An error that carries over to later lines is one correction."
 )
@@ -46,25 +46,26 @@ def _unpacked(data: Sequence[Sequence[str]]) -> Line:
 def index_entry(report: Report, name: str) -> dict[str, Any]:
     """`name` is the stem of the paper's document."""
     reading = Reading(report)
+    resting = sum(bool(r.rests_on) and not (r.right_once_mended or r.vacuous) for r in report.results)
     false = [result for result in report.results if result.verdict == Verdict.REFUTED and falls(result)]
     return {
         "name": name,
         "citation": _packed(citation(report.paper)),
         "converted": report.paper.data.paper.converted,
         "counts": [*report.totals.values(), len(corrections(report))],
-        "further": [sum(result.vacuous for result in report.results), len(report.queries)],
+        "further": [sum(r.vacuous for r in report.results), resting, len(report.queries)],
         "false": [_packed(sentence(place(result), ": ", statements.in_full(reading, result))) for result in false],
     }
 
 
 def index(entries: Sequence[Mapping[str, Any]]) -> Document:
     rows, papers = [], []
-    further = [k for k in range(len(FURTHER)) if any(entry.get("further", (0, 0))[k] for entry in entries)]
+    further = [k for k in range(len(FURTHER)) if any(entry.get("further", (0, 0, 0))[k] for entry in entries)]
     headings = [*HEADINGS, *(FURTHER[k] for k in further)]
     for entry in entries:
         link, false = line(Link(entry["name"], entry["name"])), tuple(map(_unpacked, entry["false"]))
-        more = entry.get("further", (0, 0))
-        counts = [entry["counts"][0] - more[0], *entry["counts"][1:], *(more[k] for k in further)]
+        more = entry.get("further", (0, 0, 0))
+        counts = [entry["counts"][0] - more[0] - more[1], *entry["counts"][1:], *(more[k] for k in further)]
         rows.append((link, *(line(str(count)) for count in counts)))
         fallen = (Paragraph(line("These do not hold as stated:"), leads=True), Bullets(false)) * bool(false)
         papers.append(Entry(link, (Paragraph(_unpacked(entry["citation"]), leads=bool(false)), *fallen)))

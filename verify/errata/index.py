@@ -69,7 +69,7 @@ def index(entries: Sequence[Mapping[str, Any]]) -> Document:
         rows.append((link, *(line(str(count)) for count in counts)))
         fallen = (Paragraph(line("These do not hold as stated:"), leads=True), Bullets(false)) * bool(false)
         papers.append(Entry(link, (Paragraph(_unpacked(entry["citation"]), leads=bool(false)), *fallen)))
-    table = Table((("Paper", 0.18), *((heading, round(0.82 / len(headings), 3)) for heading in headings)), tuple(rows))
+    table = Table((("Paper", 0.18), *((heading, round(0.81 / len(headings), 3)) for heading in headings)), tuple(rows))
     warning = [Paragraph(line(CONVERTED), aside=True)] * any(entry["converted"] for entry in entries)
     parts = (Part("The papers", tuple(papers)),)
     return Document(line("Errata"), (paragraph(written_by(), ". ", MEANING, " ", KEY), table, *warning), parts)

@@ -3,7 +3,7 @@
 import re
 import subprocess
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 
 from verify.documents.document import Display
@@ -127,13 +127,18 @@ def _formulas(document):
     return displays, Counter(canonical(one.tex).rstrip(" .,;") for one in inline if not one.doubt)
 
 
+def _parts(display):
+    """Rows in one spelling, cut after each comma, since a source may give each item of a printed line a row."""
+    return [replace(row, tex=part) for row in display.rows for part in re.split(r"(?<=,) ", canonical(row.tex))]
+
+
 def compare(pdf):
     """A display is the same if each of its rows comes back in its turn, without a mark."""
     (wanted, wanted_inline), (found, found_inline) = (_formulas(read(path)) for path in (pdf.with_suffix(".tex"), pdf))
-    owners = [display for display in wanted for _ in display.rows]
-    theirs, ours = ([row for display in displays for row in display.rows] for displays in (wanted, found))
+    owners = [display for display in wanted for _ in _parts(display)]
+    theirs, ours = ([part for display in displays for part in _parts(display)] for displays in (wanted, found))
     result, spoilt = Comparison(len(wanted)), set()
-    spelled = ([canonical(row.tex) for row in rows] for rows in (theirs, ours))
+    spelled = ([row.tex for row in rows] for rows in (theirs, ours))
     for step, i, j, k, m in SequenceMatcher(None, *spelled, autojunk=False).get_opcodes():
         if step == "equal":
             spoilt |= {id(owner) for owner, row in zip(owners[i:j], ours[k:m], strict=True) if row.doubt}
@@ -145,7 +150,7 @@ def compare(pdf):
                 ([r.tex for r in theirs[i:j]], [r.tex for r in ours[k:m]])
             )
         else:
-            found_inline.update(canonical(row.tex).rstrip(" .,;") for row in ours[k:m])
+            found_inline.update(row.tex.rstrip(" .,;") for row in ours[k:m])
     result.same = len(wanted) - len(spoilt)
     result.inline, result.missed = wanted_inline.total(), list((wanted_inline - found_inline).elements())
     result.inline_same = result.inline - len(result.missed)
@@ -156,4 +161,4 @@ def compare(pdf):
 
 def _is_inline(row, inline):
     """A formula of a paragraph that fills a line by itself looks like a display."""
-    return canonical(row.tex).rstrip(" .,;") in inline
+    return row.tex.rstrip(" .,;") in inline

@@ -156,14 +156,19 @@ def passages_of(stream: list[Printed | Block], typography: Typography) -> list[P
         white = bool(before and typography.has_white_above(line, before))
         if before and last.kind is Kind.HEADING and not white and _continues_heading(line, before):
             last.lines.append(line)
-        elif level := typography.heading_level(line, before):
+        elif not _run_in_heading(line) and (level := typography.heading_level(line, before)):
             passages.append(Passage(Kind.HEADING, [line], True, level))
         elif typography.is_display(line, before, last.kind is Kind.PROSE):
             if last.kind is Kind.DISPLAY:
                 last.lines.append(line)
             else:
                 passages.append(Passage(Kind.DISPLAY, [line]))
-        elif before and last.kind is Kind.PROSE and not typography.starts_paragraph(line, last):
+        elif (
+            before
+            and last.kind is Kind.PROSE
+            and not _run_in_heading(line)
+            and not typography.starts_paragraph(line, last)
+        ):
             last.lines.append(line)
         elif count := _run_in_heading(line):
             level = line.text.split()[0].rstrip(".").count(".") + 1
@@ -191,6 +196,6 @@ def _run_in_heading(line: Printed) -> int:
     if style.math or not (style.bold or (style.italic and "." in numbered["number"])):
         return 0
     for k in range(start + 3, len(line.atoms) - 1):
-        if line.atoms[k].text in ".:" and line.atoms[k + 1].style != style:
+        if line.atoms[k].text in ".:" and line.atoms[k + 1].style != style and not line.atoms[k + 1].style.math:
             return k + 1
     return 0

@@ -53,7 +53,7 @@ def _cut(tokens: list[Token], start: int, stop: int) -> Iterable[tuple[int, int]
 
 
 def _stand_apart(before: Token, token: Token) -> bool:
-    signed = before.role is Role.SIGN or token.text in RELATIONS
+    signed = Role.SIGN in (before.role, token.role)
     return not (token.starts_line or signed) and gap_between(before.atoms[-1], token.atoms[0]) > 0.95
 
 

@@ -256,7 +256,7 @@ def _unchecked(study: Study, readings: list[Reading]) -> tuple[list[dict[str, An
 def _cause(study: Study, statement: Statement) -> str:
     """Why a statement that no family took cannot be read, if it cannot."""
     reader = study.reader(study.candidates(statement.offset)[0])
-    for side in statement.sides[len(statement.sides) > 1 :][:3]:
+    for side in [one for one in statement.sides[len(statement.sides) > 1 :][:3] if "partial" not in one]:
         if not (term := reader.read(side, statement)):
             return reader.fault
         if term.names.unknown:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import partial
 
 from verify.claims.judging import FAULTS
 from verify.drafting.certainty import assess, tell_numbers_apart
@@ -31,6 +32,7 @@ from verify.drafting.families import (
     theorems,
 )
 from verify.drafting.families.linear import centre, entries, matrices, spectra, thresholds, vectors
+from verify.drafting.patience import finishes
 from verify.drafting.text.statements import Statement, name_of
 
 Family = Callable[[Reader, Statement], list[Reading]]
@@ -63,14 +65,15 @@ PASSAGES: tuple[Callable[[Study], Iterator[Reading]], ...] = (
     rescaling.read,
     numbers.read,
 )
-MAX_SECONDS = 25  # of processor time; the statements that are left then are listed as not checked
+# Of processor time. They are a backstop: what is not read by then is listed as not checked.
+STATEMENT_SECONDS, PASSAGE_SECONDS, DOCUMENT_SECONDS = 6, 12, 30
 # A formula of a shape that a family did not foresee costs that statement, and never the paper.
 MISHAPS = (*FAULTS, LookupError, TypeError, AttributeError, ValueError)
 
 
 def weigh(study: Study) -> None:
     """Fills `study.readings`. Reproduction numbers go first, since other formulas use them before they are defined."""
-    text, models, deadline = study.text, study.models.all, time.process_time() + MAX_SECONDS
+    text, models, deadline = study.text, study.models.all, time.process_time() + DOCUMENT_SECONDS
     used, first = {one for model in models for one in model.used}, min(model.offset for model in models)
     waiting = [
         one
@@ -79,22 +82,28 @@ def weigh(study: Study) -> None:
         and one not in used
         and not (study.directives.hides(one.offset) or text.floating(one.offset))
     ]
+
+    def take(statement: Statement, families: tuple[Family, ...]) -> None:
+        if time.process_time() > deadline:
+            study.faults[statement] = f"the reading of the document was stopped after {DOCUMENT_SECONDS} s"
+        elif not finishes(partial(_take, study, statement, families), STATEMENT_SECONDS):
+            study.faults[statement] = f"its reading was stopped after {STATEMENT_SECONDS} s"
+
     for reading in _so_far(control.read, study):
         if not study.directives.hides(reading.offset):
             study.add(reading)
-    waiting = [one for one in waiting if one not in study.taken]
     main = study.reader(models[0])
-    for statement in sorted(
+    for one in sorted(
         waiting, key=lambda one: bool(reproduction.head(main, one)) and reproduction.is_composite(main, one)
     ):
-        if statement.offset >= first or not phrases.RECALLED.match(text.section(statement.offset).name):
-            _take(study, statement, (noise.threshold, reproduction.read))
+        if one not in study.taken and (
+            one.offset >= first or not phrases.RECALLED.match(text.section(one.offset).name)
+        ):
+            take(one, (noise.threshold, reproduction.read))
     tell_numbers_apart(study)
-    for statement in waiting:
-        if time.process_time() > deadline:
-            study.faults[statement] = f"the reading of the document was stopped after {MAX_SECONDS} s"
-        elif statement not in study.taken and statement.offset >= first:
-            _take(study, statement, FAMILIES)
+    for one in waiting:
+        if one not in study.taken and one not in study.faults and one.offset >= first:
+            take(one, FAMILIES)
     for family in PASSAGES:
         for reading in [one for one in _so_far(family, study) if not (one.topic == "theorem" and one.model.excuse)]:
             study.add(reading)
@@ -106,7 +115,7 @@ def weigh(study: Study) -> None:
 def _so_far(family: Callable[[Study], Iterable[Reading]], study: Study) -> list[Reading]:
     found: list[Reading] = []
     with suppress(*MISHAPS):
-        found.extend(family(study))
+        finishes(lambda: found.extend(family(study)), PASSAGE_SECONDS)
     return found
 
 
@@ -122,6 +131,7 @@ def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) ->
                     return found * all(gone.isdisjoint(one.names.own) for one in found)
         return []
 
+    reader.literal = False
     found = first()
     if any(one.holds is False and one.names.meant for one in found):
         reader.literal = True

@@ -39,6 +39,9 @@ SEIR = r"""\[ S' = b - a S I - m S, \quad E' = a S I - h E, \quad I' = c E - k I
 The characteristic equation at the endemic equilibrium is \[ \lambda^3 + a_1 \lambda^2 + a_2 \lambda + a_3 = 0, \]
 where \[ a_1 = m R_0 + h + k, \quad a_2 = m R_0 (h + k), \quad a_3 = m h k (R_0 - 1). \]
 """
+LEAKY = r"""\[ S' = b - a S I - m S, \quad I' = a S I + s a R I - (m + g) I, \quad R' = g I - s a R I - m R \]
+\[ R_0 = \frac{a b}{m (m + g)} \]
+"""
 GLOBAL = "If $R_0 < 1$, the DFE is globally stable."
 THRESHOLD = "locally free R0<1; unstable free R0>1"
 CHOICE = re.compile("⟨(.*?)¦(.*?)⟩")  # what is right, and an error
@@ -146,6 +149,18 @@ WORDINGS = {
         "The system has a transcritical bifurcation at $E_0$ when $R_0 = 1$.": "forward?",
         "The disease is uniformly persistent if $R_0 > 1$.": "persistent R0>1",
         r"If $S(0) > 0$, the solutions are positive and bounded for all $t > 0$.": "S>=0,I>=0,R>=0?; bounded",
+        "Every solution satisfies $S(t) > 0$, $I(t) > 0$ and $R(t) > 0$ for all $t > 0$.": "S>=0,I>=0,R>=0?",
+        "If $R_0 > 1$, $E^*$ is locally stable, otherwise unstable.": "locally endemic R0>1",
+        "If (7) does not hold and $R_0 < 1$, $E_0$ is globally stable.": "globally free R0<1?",
+        r"If $R_0 \le 1$, $E_0$ is the only equilibrium and it is GAS.": "none R0le1; globally free R0le1",
+        "If the endemic equilibrium exists, then it is locally asymptotically stable.": "locally endemic",
+        "$E_0$ is stable if $R_0 < 1$, marginally stable if $R_0 = 1$, and unstable if $R_0 > 1$.": THRESHOLD,
+        "$E_0$ is locally stable for $R_0 < 1$ and loses its stability for $R_0 > 1$.": THRESHOLD,
+        "There is one endemic equilibrium if $R_0 > 1$ and none if $R_0 < 1$.": "at least one R0>1; none R0<1",
+        "Let $S(0) > 0$. Then $S(t)$, $I(t)$ and $R(t)$ are positive for all $t > 0$.": "S>=0,I>=0,R>=0?",
+        "There exists a unique, non-negative and bounded solution.": "S>=0,I>=0,R>=0?; bounded",
+        r"The set $\{(S, I, R) \in R^3_+ / b/k \le N \le b/m\}$ is positively invariant.": "b/kleN,Nleb/m",
+        r"The set $\{(S, I, R) : N(0) \le N \le b/m\}$ is positively invariant.": "",
         r"The orthant $\mathbb{R}^3_+$ is positively invariant.": "S>=0,I>=0,R>=0?",
     },
     STRAINS: {
@@ -203,10 +218,6 @@ def test_each_wording_gives_its_claims(tmp_path: Path, model: str) -> None:
         + r"Let \[ \Gamma = \{(S, I, R) \mid S, I, R \ge 0, S + I + R \le b/⟨m¦k⟩\}. \]"
         + theorem(r"The region $\Gamma$ is positively invariant."),
         SIR + r"Solutions are bounded, since \[ \limsup_{t \to \infty} N(t) \le b/⟨m¦k⟩. \]",
-        WATER
-        + r"""The region $\Omega = \Omega_1 \times \Omega_2$ is positively invariant, where
-        \[ \Omega_1 = \{(S, I) \in R^2_+ : N \le b/m\},
-        \quad \Omega_2 = \{W \in R_+ : W \le \frac{⟨c¦⟩ b}{m n}\}. \]""",
         SEIR
         + r"""By the Routh-Hurwitz criterion, all roots have negative real parts if and only if
         $a_1 > 0$, $a_3 > 0$ and ⟨$a_1 a_2 > a_3$¦$a_1 a_3 > a_2$⟩.""",
@@ -221,7 +232,12 @@ def test_an_error_is_found(tmp_path: Path, text: str) -> None:
 @pytest.mark.parametrize(
     "text",
     [
+        WATER
+        + r"""The region $\Omega = \Omega_1 \times \Omega_2$ is positively invariant, where
+        \[ \Omega_1 = \{(S, I) \in R^2_+ : N \le b/m\},
+        \quad \Omega_2 = \{W \in R_+ : W \le \frac{⟨c¦⟩ b}{m n}\}. \]""",
         SIR + "Hence the disease-free equilibrium is locally stable whenever $R_0 ⟨<¦>⟩ 1$.",
+        SIR + "All roots have negative real parts if $R_0 ⟨<¦>⟩ 1$. Hence the DFE is locally stable.",
         SIR + theorem("The model undergoes a ⟨forward¦backward⟩ bifurcation at $R_0 = 1$."),
         LOGISTIC + theorem("The trivial equilibrium $E_0$ is always ⟨unstable¦locally stable⟩."),
         LOGISTIC
@@ -250,6 +266,8 @@ def test_an_error_under_an_uncertain_reading_is_queried(tmp_path: Path, text: st
         + theorem("If $R_0 > 1$, $P_1$ is unstable."),
         SIR + theorem(r"If $R_0 > 1$, the DFE is globally stable in $\Omega_0$."),
         SIR + r"The feasible region is $\{(S, I, R) : 0 \le S, I, R \le b/m\}$.",
+        LEAKY + theorem(GLOBAL),
+        SIR.replace("k I, \\quad R", "h I, \\quad R") + r"The set $\{(S, I, R) : N \le b/m\}$ is positively invariant.",
         SATURATED + theorem(f"Assume (A1). {GLOBAL}"),
         SATURATED + theorem("The DFE is globally stable if $R_0 < 1$ and H1 holds."),
         SATURATED + "We now consider the special case without saturation. " + theorem(GLOBAL),

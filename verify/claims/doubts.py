@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import S
+from sympy import Add, S
 
 from verify.algebra.calculus import symbols_of
 from verify.algebra.checker import Proved
@@ -17,13 +17,14 @@ from verify.claims.ledger import Ledger
 from verify.claims.results import Query, Result, Verdict
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.equilibria import disease_free, equilibrium
-from verify.dynamics.flows import conserved
+from verify.dynamics.flows import conserved, flows
 from verify.dynamics.model import ENDEMIC
 from verify.dynamics.nextgeneration import unlisted_carriers
 from verify.notation.operators import condition
 from verify.notation.parser import parse_name
 from verify.notation.writing import latex, plain
 from verify.papers.loading import amount
+from verify.papers.schema import THEOREM_KINDS
 from verify.papers.scope import R_0
 
 
@@ -45,6 +46,13 @@ def fairly_judged(ledger: Ledger, index: int) -> Result:
         result = _at_hint(context, claim.hint.point) or result
     if claim.doubt and not claim.alternatives and result.verdict.is_finding:
         uncertain = f"it fails as it was read, but that reading is uncertain: {claim.doubt}"
+    if not uncertain and (bounds := _modest(context, result)):
+        given = [*claim.given, *map(plain, bounds)]
+        again = judge(replace(context, claim=claim.model_copy(update={"given": given})))
+        if again.verdict == Verdict.REFUTED:
+            result = replace(again, claim=claim)
+        else:
+            uncertain = f"no counterexample has {' and '.join(f'${latex(one)}$' for one in bounds)}, which may be meant"
     if uncertain and result.verdict != Verdict.REFUTED:
         return Result(claim, Verdict.UNDECIDED, uncertain)
     if reason := _misgiving(context, result):
@@ -53,6 +61,33 @@ def fairly_judged(ledger: Ledger, index: int) -> Result:
         query = Query(claim.reading or claim.doubt or "the first of its readings is meant", result)
         return Result(claim, Verdict.UNDECIDED, uncertain, query=query)
     return result
+
+
+def _modest(context: Context, result: Result) -> list[Compare]:
+    """A factor that only ever modifies a rate, as in sigma*beta, is likely at most 1, though a document may not say so.
+
+    These are such bounds, if the counterexample to a theorem that was read from a document breaks one."""
+    model, witness = context.analysis.model, result.witness or {}
+    if (
+        result.verdict != Verdict.REFUTED
+        or context.claim.kind not in THEOREM_KINDS
+        or not context.paper.data.paper.read_from
+    ):
+        return []
+    terms = [
+        term
+        for rate in model.rates
+        for flow in flows(rate, frozenset(model.states))
+        for term in Add.make_args(flow.as_numer_denom()[0].expand())
+    ]
+    products = [symbols_of(term) & {*model.parameters} for term in terms]
+    shares = [
+        x
+        for x in model.parameters
+        if (own := [one - {x} for one in products if x in one])
+        and all(any(x not in other and one & other for other in products) for one in own)
+    ]
+    return [Compare(x, "<=", S.One) for x in shares] * any(x in witness and witness[x] > 1 for x in shares)
 
 
 def _guessed(context: Context, others: Iterable[Context]) -> Result:

@@ -28,7 +28,8 @@ PROPERTIES = _any(
     r"|l\.a\.s\b)"
     rf"|stable (?:node|focus|spiral)|(?:(?<=\bis )|(?<=\bbe )|(?<=\bare )|(?<=\bes )|(?<=\bé )|(?<=\bbecomes )"
     rf"|(?<=\bremains )|(?<=\balways )|(?<=\band )|(?<=\()|(?<=resp\. )){_STABLE}(?! (?:manif|limit|period|end|dis)))",
-    r"(?P<unstable>\bunstable\b(?! (?:manif|limit|period|end|dis))|\bsaddle\b(?![ -]node)"
+    r"(?P<unstable>\bloses (?:its )?stability"
+    r"|\bunstable\b(?! (?:manif|limit|period|end|dis))|\bsaddle\b(?![ -]node)"
     r"|\bin[e]?st[aá][bv](?:les?|el|eis)\b)",
     rf"(?P<two>\b(?:exactly |precisely )?(?:two|dos|dois){_ENDEMIC})",
     r"(?P<persistent>\b(?:is|are) (?:uniformly (?:strongly )?persistent|strongly uniformly persistent"
@@ -36,6 +37,7 @@ PROPERTIES = _any(
     r"|\bpersists? uniformly|\buniformly persists?)",
     r"(?P<none>\b(?:no|not (?:have|admit|possess|exist) an?y?|no (?:existe|tiene|hay)|não (?:existe|possui"
     rf"|há)){_ENDEMIC}"
+    r"|(?:(?<=\band )|(?<=\bbut ))none(?= (?:if|when|for|otherwise))"
     r"|\b(?:does not|doesn.t|fails to) exist\b(?! an?y?\b))",
     r"(?P<alone>\bis the (?:only|unique) (?:feasible |non-?negative )?(?:equilibrium|steady state)"
     r"|\b(?:has|is|exists) only (?:the|an?) (?=(?:disease|infection|virus)[ -]free))",
@@ -57,7 +59,8 @@ PROPERTIES = _any(
     r"|unique,?"
     r"|(?:\w+ly )?bounded,?|and) )*(?:positiv(?:e|[ao]s)|non-?[ ]?negative|(?:no|não)[ -]negativ[ao]s)\b"
     r"(?![ -]+(?:inv|def|const|equi|real|root|num|param)))",
-    r"(?P<positive_>\b(?:has|have|admits) (?:an? )?(?:unique,? )?(?:positive|non-?[ ]?negative) solutions?)",
+    r"(?P<positive_>\b(?:has|have|admits|exists?) (?:an? )?(?:(?:unique|global),? )*"
+    r"(?:positive|non-?[ ]?negative)(?= (?:and \w+ |global )?solutions?))",
     r"(?P<bounded>(?:(?<=\bare )|(?<=\bis )|(?<=\band )|(?<=\bremain )|(?<=\bremains )|(?<=\bbe )|(?<=\bson )"
     r"|(?<=\bsão )"
     r"|(?<=\by )|(?<=\be ))(?:(?:\w+ly|\w+mente|all|also) )*(?:bounded|acotad[ao]s|limitad[ao]s)\b(?! below| away"
@@ -88,7 +91,8 @@ BOUND = _any(r"<|\\le|…")
 NEAR_ONE = _any(r"\b(?:close(?: enough)? to|near(?: to)?) (?:1|one|unity|⟦\d+⟧)|slightly (?:greater|larger|above)")
 OTHERWISE = _any(r"\botherwise\b|\belse\b|\bif not\b|(?:otro|outro) caso|caso contr[aá]rio")
 ALWAYS = _any(
-    r"\balways\b|unconditional|\b(?:if|when(?:ever)?|where|provided|as long as|once) (?:it|they) (?:exists?"
+    r"\balways\b|unconditional|\b(?:if|when(?:ever)?|where|provided|as long as|once) (?:it|they"
+    r"|the (?:\w+ ){1,4}(?:⟦\d+⟧)?|⟦\d+⟧) ?(?:exists?"
     r"|is feasible)"
 )
 SEVERAL = _any(r"\b(?:two|three|multiple) (?:\w+ )?(?:positive|endemic) (?:equilib|steady)|bi-?stab")
@@ -121,7 +125,7 @@ COMPARED = _any(
 )
 ITEM = r"\(?(?:[a-e]|i{1,3}|i?v|vi|[1-6]|[A-Z]\d)\)"
 LINK = re.compile(  # between two conditions of one hypothesis
-    rf"(?:[\s,;:.•()\[\]]|{ITEM}|\b(?:holds?|is satisfied|and|but|with|also|both|either|y|e|(?P<or>or(?: if"
+    rf"(?:[\s,;:.•()\[\]]|{ITEM}|\b(?:holds?|is satisfied|and|but|with|the|its|also|both|either|y|e|(?P<or>or(?: if"
     r"| when)?|o|ou))\b)*"
 )
 RESTATED = _any(
@@ -148,6 +152,7 @@ GOING_ON = _any(
     r"\b(?:moreover|further(?:more)?|also|in addition|additionally|besides|in (?:this|that|which) case|además|além)\b"
 )
 SUPPOSING = _any(r"\W*(?:(?:we|now|further\w*|also),? )*(?:assume|suppose|let|consider|case|supon\w+|sea|seja)\b")
+HENCE = _any(r"\W*(?:hence|thus|therefore|so|consequently|this (?:shows|implies|means))\b")
 TURNING = _any(r"\b(?:and|but|while|whereas|however|y|e|mientras|enquanto)\b")
 # Where a paper only tells again what it has found.
 RETOLD = _any(r"discussion|conclu|summary|numeric|simulat|\bexamples?\b|acknowl|sensitiv|discus[ií]")
@@ -174,6 +179,7 @@ STOCK = _any(
     r"case|disease|epidemic|presented|described|least|trivial|coexistence|fractional|order|deterministic|transmission",
     r"where|see|saddle|around|about|from|obtained|results?|statements?|assertions?|true|satisfied|satisf(y|ies)"
     r"|existence",
+    r"else|eigenvalues?|roots?|parts?|jacobian|matrix|persists|criterion|routh|hurwitz|consequently|clearly|spread",
     r"sufficient|necessary|conditions?|initial|negative|nonnegative|fixed|critical|namely|other|hand|conversely|such",
     r"expressed|shown|stated|occurs?|passes|through|crosses|unity|either|long|boundary|precisely|does|now|virus|real",
     r"el|la|los|del?|es|si|se|en|que|un[oa]?|uma?|do|da|para|entonces|então|c?q?uando|equil[ií]brio|punto|ponto"

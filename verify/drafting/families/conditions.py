@@ -92,7 +92,7 @@ def end_of(statement: Statement) -> int:
 def conditions_in(reader: Reader, start: int, end: int) -> list[Condition]:
     text = reader.text
     found = [one for statement in text.statements_in(start, end) for one in _printed(reader, statement)]
-    found += [*_in_words(text, start, end), *_referred(reader, start, end)]
+    found += [*_in_words(text, reader.draft.states, start, end), *_referred(reader, start, end)]
     found += [other for one in found for other in _alike(text, one, start)]
     found.sort(key=lambda one: one.start)
     for i, one in enumerate(found):
@@ -119,7 +119,7 @@ def _printed(reader: Reader, statement: Statement) -> Iterator[Condition]:
         )
     is_index = sides[0] in ("i", "j", "k", "n") and sides[0] not in parameters
     first = (name_of(sides[0]) or "").removesuffix("0").rstrip("_")
-    is_initial = sides[1:] == ["0"] and ">" in relations[0] and first in reader.draft.states
+    is_initial = sides[1:] == ["0"] and ">" in relations[0] and first in (*reader.draft.states, "R")
     if (
         "t" in sides
         or is_index
@@ -161,11 +161,11 @@ def _alike(text: Text, condition: Condition, start: int) -> Iterator[Condition]:
         yield replace(condition, sides=(one.sides[0], *condition.sides[1:]), start=position, end=end_of(one))
 
 
-def _in_words(text: Text, start: int, end: int) -> Iterator[Condition]:
+def _in_words(text: Text, states: Sequence[str], start: int, end: int) -> Iterator[Condition]:
     for match in phrases.COMPARED.finditer(text.prose, start, end):
         rank, matrix = match["rank"] or match["signed"], match["matrix"] or match["matrix_"]
         one = text.statements[int(rank)] if rank else None
-        if one and set(one.relations) - {"="}:
+        if one and (set(one.relations) - {"="} or name_of(one.sides[0]) in states):
             continue
         left = one.sides[0] if one else rf"\{matrix[:3].lower().rstrip('a')} J" if matrix else NUMBER_IN_WORDS
         is_sign = match["signed"] or match["matrix_"] or match["zero"]
@@ -243,6 +243,7 @@ def _clause(prose: str, cue: re.Match[str] | None, run: list[Condition]) -> Clau
     clause = Clause(str(cue.lastgroup) if cue else "weak" * is_led, cue.start() if cue else run[0].start, run[-1].end)
     # "If the rate of treatment r > 1" only names the formula; "if births balance deaths and r > 1" says more.
     clause.unread = bool(unusual(filler) and re.search(r"\b(?:and|or|is|are|not?|ha[sv]e?)\b|,", filler))
+    clause.unread |= clause.cue != "weak" and bool(re.search(r"\b(?:and|not)\b", filler))
     gaps = [prose[one.end : other.start] for one, other in pairwise(run)]
     is_or = [bool(re.search(r"\b(?:or|o|ou)\b", gap)) for gap in gaps]
     is_listed = bool(phrases.ONE_OF.search(filler))

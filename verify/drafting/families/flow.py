@@ -42,7 +42,12 @@ def _is_of_solutions(reader: Reader, passage: Passage, assertion: Assertion) -> 
     if not passage.name:
         return bool(phrases.ALL_SOLUTIONS.search(words)) and not text.proof(start) and not assertion.unusual[6:]
     named = {name_of(one.sides[0]) for one in text.statements_in(start, assertion.position)}
-    return bool(phrases.SOLUTIONS.search(words) or named >= {*reader.draft.states} or re.search(r"\bthey\b", words))
+    return bool(
+        phrases.SOLUTIONS.search(words)
+        or "solution" in text.tail(assertion.position)[:50]
+        or named >= {*reader.draft.states}
+        or re.search(r"\bthey\b", words)
+    )
 
 
 def _positive(reader: Reader, passage: Passage, assertion: Assertion) -> Iterator[Reading]:
@@ -71,7 +76,8 @@ def _invariant(reader: Reader, passage: Passage, assertion: Assertion) -> Iterat
     text = reader.text
     if not passage.name or any(regions.bounds_of(reader, one) for one in text.statements_in(*passage[:2])):
         return
-    for statement in _named(reader, passage):
+    is_printed = any(map(regions.is_printed_set, text.statements_in(*passage[:2])))
+    for statement in _named(reader, passage) if not is_printed else ():
         if terms := regions.bounds_of(reader, statement):
             yield regions.invariant(reader, statement, terms)
             return

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from verify.algebra.conditions import AllOf, Compare, comparisons
 from verify.drafting.evidence import phrases
-from verify.drafting.evidence.naming import is_reproduction_name, marked, shown
+from verify.drafting.evidence.naming import CRITICAL, is_reproduction_name, marked, shown
 from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Names, Term
 from verify.drafting.evidence.sample import ANYWHERE, Point
@@ -96,7 +96,8 @@ def _side(reader: Reader, tex: str, statement: Statement, condition: Condition) 
         used = [x for x in model.states if any(x in model.states_in(model.rate[y]) for y in model.states if y != x)]
         block = ", ".join(Name.of(x.name).latex() for x in used) if len(used) == 2 < len(model.states) else ""
         return rf"\operatorname{{{'trace' if match['trace'] else 'det'}}}(\operatorname{{jacobian}}({block}))"
-    if entry and not entry.is_number and marked(entry.name, [x.name for x in reader.model.parameters]):
+    found = marked(entry.name, [x.name for x in reader.model.parameters]) if entry else None
+    if entry and not entry.is_number and found and found[1] in CRITICAL:
         return f"({entry.bodies[0]})"  # a critical value, which elsewhere stands for the parameter itself
     # The sign of a parameter is not in question, so a coefficient of the same name is meant.
     is_sign = "0" in condition.sides and condition.relations != ("=",) and len(condition.sides) == 2

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from sympy import Add, Expr
+from sympy import Add, Expr, Symbol
 
 from verify.algebra.calculus import partial
 from verify.algebra.conditions import AllOf, Compare, comparisons
@@ -37,10 +37,10 @@ REACH = 350  # characters of prose between the parts of one region
 def is_set(statement: Statement) -> bool:
     """With braces, or with the colon that is left where they were lost."""
     is_product = len(statement.equal) > 1 and PRODUCT.search(statement.sides[1]) and name_of(statement.sides[0])
-    return bool(is_product or _is_printed_set(statement))
+    return bool(is_product or is_printed_set(statement))
 
 
-def _is_printed_set(statement: Statement) -> bool:
+def is_printed_set(statement: Statement) -> bool:
     is_member = "in" in statement.relations and UNBRACED.fullmatch(statement.sides[statement.relations.index("in") + 1])
     return bool(is_member or any(side.startswith(r"\{") for side in statement.equal))
 
@@ -51,7 +51,7 @@ def _spelled(reader: Reader, statement: Statement) -> str:
     is_closed = str(statement).count(r"\{") == str(statement).count(r"\}") > 0
     for one in text.statements[statement.rank + 1 : statement.rank + 15] if not is_closed else ():
         between = text.prose[end_of(parts[-1]) : one.offset].strip()
-        is_new = _is_printed_set(one) or (one.relations[:1] == ("=",) and not re.search(r"[<>]|\\\}", str(one)))
+        is_new = is_printed_set(one) or (one.relations[:1] == ("=",) and not re.search(r"[<>]|\\\}", str(one)))
         if r"\}" in str(parts[-1]) or is_new or between not in (",", ";", "and", ", and"):
             break
         parts.append(one)
@@ -80,7 +80,9 @@ def _chains(tex: str) -> Iterator[tuple[list[str], list[str]]]:
 def _links(reader: Reader, tex: str) -> Iterator[str]:
     """The relations of a set, two sides at a time, but for signs."""
     waiting: list[str] = []  # as S and I in "0 < S, I, R < K"
-    for sides, relations in _chains(tex):
+    for sides, relations in _chains(re.sub(rf"(\\in\s*{SPACE})\s*/", r"\1:", tex)):
+        if "in" in relations and set(relations) & set(INEQUALITIES):
+            yield ""  # nothing parts the bound from the space
         if "in" in relations or not all(sides) or "t" in sides:
             waiting = []
             continue
@@ -110,11 +112,11 @@ def _is_sign(left: str, relation: str, right: str) -> bool:
 @lru_cache(maxsize=256)
 def own_bounds(reader: Reader, statement: Statement) -> list[Term] | None:
     """None if a part of the set is not read."""
-    if not _is_printed_set(statement):
+    if not is_printed_set(statement):
         return None
     terms = []
     for link in _links(reader, _spelled(reader, statement)):
-        term = reader.read(link, statement)
+        term = reader.read(link, statement) if not re.search(r"\(\s*0\s*\)", link) else None
         if not term or not isinstance(term.value, Compare) or set(term.names.unknown) - {"epsilon", "varepsilon"}:
             return None
         states = reader.model.states_in(term.value.difference)
@@ -171,6 +173,7 @@ def _misses_rest(reader: Reader, terms: Sequence[Term]) -> float:
     samples = [reader.sample, *(reader.sample.moved({x: generic(x) * k}) for x in symbols for k in (0.25, 2.1))]
     for values in filter(None, (sample.at(FREE) for sample in samples)):
         if all(values.satisfy(one) for one in model.region.hypotheses):
+            values = values.moved({Symbol(x): 0 for term in terms for x in term.names.unknown})  # an epsilon
             bounds = [
                 one for term in terms if isinstance(term.value, Compare | AllOf) for one in comparisons(term.value)
             ]
@@ -186,8 +189,8 @@ def invariant(reader: Reader, statement: Statement, terms: list[Term]) -> Readin
     bounds = [term.value for term in terms if isinstance(term.value, Compare)]
     walls = [reader.model.states_in(one.difference) for one in bounds]
     reading.doubted(any(one.operator == "=" for one in bounds), "it holds an equation, which may be an assumption")
-    # If it fails for some values only, the text may exclude those, as by "deaths of the ill are more frequent".
-    reading.doubted(_misses_rest(reader, terms) < 1, UNSTATED)
+    # A bound that holds at rest may fail only for values that the words exclude: the ill do not outlive the healthy.
+    reading.doubted(not _misses_rest(reader, terms), UNSTATED)
     reading.doubted(all(len(one) == 1 for one in walls), "each state is bounded by itself, and not through their total")
     reading.doubted({x for one in walls for x in one} != {*reader.model.states}, "the other states have no bounds")
     reading.doubted(any(x in reader.model.parameters for x in _respecified(reader, statement, terms)), UNSTATED)

@@ -33,6 +33,8 @@ def subjects(reader: Reader, start: int, end: int) -> list[Subject]:
     text, labels = reader.text, reader.study.labels
     found: list[Subject] = []
     for match in POINTS.finditer(text.prose, start, end):
+        if re.fullmatch(r"(?:the|its|has|is|an?) only", match[0]):
+            continue
         is_repeated = found and not re.search(
             r"[⟦,]|\b(?:is|and|if|then|exists?|has|y|e)\b", text.prose[found[-1].position : match.start()]
         )

@@ -105,7 +105,8 @@ def _readings(study: Study, passage: Passage) -> Iterator[Reading]:
         doubted = [one for one in assertion.conditions if one.statement and one.statement.doubt]
         for reading in found:
             reading.where, reading.offset, reading.topic = passage.name, assertion.position, "theorem"
-            reading.place = passage.place if passage.name else text.place(assertion.position)
+            place = text.place(assertion.position)
+            reading.place = passage.place if passage.name and place.line is None else place
             reading.guessed(doubted or is_misread, "a formula in it may be misread")
             yield reading.doubted(not passage.name, "it stands outside a theorem, so a hypothesis may be implied")
 
@@ -158,6 +159,8 @@ def _claim(
         return None
     if point == FREE and has_infected_inflow(reader.model):
         return _without_rest(reader, assertion)
+    if point == INFECTED and printed != "unstable" and reader.model.disease_free and not reader.sample.at(INFECTED):
+        kind, printed, point = "existence", "at least one", ANYWHERE  # which its stability takes for granted
     at = point if kind == "stability" or point.at else FREE if kind == "bifurcation" else INFECTED
     terms = [read_condition(reader, one, at) for one in conditions]
     # A condition on the states themselves is one on the solution, which a claim cannot state.
@@ -265,7 +268,7 @@ def _is_worth(reader: Reader, reading: Reading, assertion: Assertion, is_theorem
         return not unread and _is_forward(reader)
     if keys["printed"] == "forward" or (reading.point == INFECTED and keys["printed"].endswith(" stable")):
         return is_theorem or assertion.always or not (unread or assertion.unusual[4:])
-    return not unread and (assertion.always or (is_theorem and keys["kind"] == "stability"))
+    return not unread and (assertion.always or (is_theorem and CLAIMS[assertion.what][0] == "stability"))
 
 
 def _is_forward(reader: Reader) -> bool:
@@ -285,9 +288,9 @@ def _wary(reader: Reader, reading: Reading, assertion: Assertion, terms: list[Te
         reading.doubted(assertion.subject.by_look, "its words do not say which equilibrium is meant")
     lead = text.before(position, 400) + " ".join(one.name for one in text.sections(position))
     reading.doubted(phrases.PART_OF_MODEL.search(lead), "no special case is meant")
-    reading.guessed(
-        model.disease_free and not reader.sample.at(INFECTED), "without births the equilibria are not isolated"
-    )
+    if model.disease_free and not reader.sample.at(INFECTED):
+        why = "without births the equilibria are not isolated"
+        reading.doubted(True, why).guessed(reading.keys["kind"] != "existence", why)
     reading.doubted(any(term.symbols & set(model.states) for term in terms), "its states are those of the equilibrium")
     reading.doubted(
         len(model.states) > 2 and any("jacobian}()" in term.text for term in terms), "the whole Jacobian is meant"
@@ -306,6 +309,8 @@ def _wary_of_names(reader: Reader, reading: Reading, terms: list[Term]) -> Readi
     reading.doubted(any(not one.holds for one in numbers), why)
     reading.guessed(any(one.guesses and not one.holds for one in numbers), why)
     reading.guessed(any(one.holds and one.model.excuse for one in numbers), why)
+    is_special = any(one.model.fixed.keys() - reader.draft.fixed.keys() for one in numbers)
+    reading.doubted(is_special, "it is not meant for the special case whose reproduction number it uses")
     others = {name: one for name, one in reading.names.sources.items() if one not in reader.numbers}
     failing = {one.statement for one in reader.study.readings if one.holds is False}
     reading.guessed(not failing.isdisjoint(others.values()), "it rests on a formula that fails")
@@ -331,5 +336,6 @@ def _wary_of_rivals(reader: Reader, reading: Reading, assertion: Assertion, term
     is_one_of = (
         point == INFECTED and phrases.SEVERAL.search(reader.text.prose) and (not is_above or printed == "unstable")
     )
-    has_boundary = reader.draft.table.get("equilibria") and reading.keys["kind"] == "existence"
+    infected, absent = {x.name for x in reader.model.infected}, reader.draft.table.get("equilibria", {}).values()
+    has_boundary = reading.keys["kind"] == "existence" and any(infected - set(one) for one in absent)
     return reading.guessed(count > 1 or is_one_of or has_boundary, ANOTHER)

@@ -76,12 +76,25 @@ def assertions(reader: Reader, passage: Passage) -> Iterator[Assertion]:
         if not sentence.properties:
             supposed += [(item, one) for one in sentence.supposition()]
         for one in sentence.assertions(subject, said, bool(style)):
+            if not (passage.name or sentence.conditions or one.always):
+                one = _concluded(reader, one)
             said.append(one)
             for _, outer in supposed[::-1]:
                 one = replace(one, hypotheses=_within(outer.hypotheses, one.hypotheses))
                 one.unread, one.unusual = one.unread or outer.unread, one.unusual + outer.unusual
             yield one
         subject = sentence.subjects[-1] if sentence.subjects else subject
+
+
+def _concluded(reader: Reader, assertion: Assertion) -> Assertion:
+    """After "the roots are negative if R < 1", a "hence it is stable" keeps that condition."""
+    text, start = reader.text, assertion.sentence[0]
+    earlier = Passage(start - len(text.before(start, 400)), start, "")
+    for first, last, _ in list(sentences(text, earlier))[-1:] if phrases.HENCE.match(text.prose, start) else ():
+        found = [one for one in conditions_in(reader, first, last) if one.is_threshold]
+        if len(found) == 1 and not phrases.PROPERTIES.search(text.prose, found[0].end, last):
+            return replace(assertion, hypotheses=[Clause("strong", first, last, [found])], implied=True)
+    return assertion
 
 
 def _earlier_subject(reader: Reader, passage: Passage) -> Subject | None:
@@ -113,7 +126,9 @@ class _Sentence:
         self.text, self.prose, self.start, self.end = reader.text, reader.text.prose, start, end
         self.conditions, self.subjects = conditions, subjects(reader, start, end)
         found = phrases.PROPERTIES.finditer(self.prose, start, end)
-        self.properties = [m for m in found if not any(one.start <= m.start() < one.end for one in conditions)]
+        supposed = [m.span() for m in phrases.ALWAYS.finditer(self.prose, start, end)]
+        supposed += [(one.start, one.end) for one in conditions]
+        self.properties = [m for m in found if not any(first <= m.start() < last for first, last in supposed)]
 
     def _blank(self, found: Sequence[Clause], is_paired: bool = False) -> Assertion:
         """With what the words say beside these hypotheses."""
@@ -123,7 +138,7 @@ class _Sentence:
             head = self.prose[clause.start : clause.conditions[0].start]
             first += 0 if len(head) < 60 and not re.search(r"small|large|neglig|absen|without", head) else len(head)
             words = words[:first] + "¶" * (last - first) + words[last:]
-        words = phrases.NEAR_ONE.sub("", words)
+        words = re.sub(r"\bnone\b", "no endemic equilibrium", phrases.NEAR_ONE.sub("", words))
         goes_on = [
             m[1] for m in re.finditer(r"¶,? (?:and|but|with|or) ([^,¶]*)", words) if not phrases.PROPERTIES.search(m[1])
         ]
@@ -152,7 +167,7 @@ class _Sentence:
                 before, after = (self.prose[bounds[k] : bounds[k + 1]] for k in (2 * i, 2 * i + 2))
                 lead = self.prose[max([bounds[2 * i], *(c.end for c in between[i] if c.conditions)]) : match.start()]
                 one = replace(blank, position=match.start(), hypotheses=hypotheses, implied=unsure)
-                one.always = bool(phrases.ALWAYS.search(before[-30:]) or phrases.ALWAYS.search(after[:60]))
+                one.always = bool(phrases.ALWAYS.search(before[-70:]) or phrases.ALWAYS.search(after[:60]))
                 is_turned = phrases.OTHERWISE.search(lead) and not (i and OTHERWISE_AFTER.match(before + "x"))
                 if is_turned or OTHERWISE_AFTER.match(after + "x" * (match is not properties[-1])):
                     if not _otherwise(one, match, said):
@@ -208,7 +223,10 @@ class _Sentence:
                 anew = (is_wanted and (turns or (is_served and "," in gap))) or (
                     turns and is_served and i + 1 < len(properties)
                 )
-                (following if following or anew else trailing).append(clause)
+                if following or anew:
+                    following.append(clause)
+                elif len(_within(trailing, [clause])) > len(trailing):  # or else it is that of a property unknown to us
+                    trailing.append(clause)
             own = _within(leading, trailing)
             if not own and found and not phrases.ALWAYS.search(self.prose, properties[i - 1].end(), match.start()):
                 found.append((_within(found[-1][0], []), True))

@@ -11,6 +11,7 @@ from verify.drafting.text.statements import NUMBER, name_of
 from verify.notation.names import Name
 
 TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector", "adjoint")
+LINEARISED = ("jacobian", "generation", "charpoly", "coefficient", "eigenvalue")
 
 
 def assess(study: Study, reading: Reading) -> None:
@@ -64,6 +65,10 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
         reading.doubted(len(failing) > 2, "the slip is not in the model itself")
     if not any(one.holds and one.point == FREE for one in telling):
         reading.doubts += model.origin_doubts * (reading.point == FREE or reading.topic == "theorem")
+    if reading.point == FREE and reading.topic in LINEARISED:
+        slips = (one for one in study.readings if one.topic == "rescaling" and one.holds is False)
+        is_moved = any(one.statement in _family(model).used for one in slips)
+        reading.guessed(is_moved, "a slip in the rescaled equations may have moved the disease-free point")
     numbers = [one for one in study.readings if one.topic == "number" and one.notes["name"] in reading.names.define]
     is_foreign = numbers and not any(_family(one.model) is _family(model) for one in numbers)
     reading.doubted(is_foreign, "the reproduction number that it uses is that of this model")

@@ -18,6 +18,7 @@ from verify.dynamics.flows import flows
 from verify.dynamics.model import DISEASE_FREE, ENDEMIC, Model
 from verify.dynamics.nextgeneration import default_split, inflows
 
+MAX_DRAWS = 300
 MAX_SPLITS = 200
 MAX_UNKNOWNS = 250
 TINY = 1e-13  # stands for a rate of 0, since equilibria are sought in logarithms
@@ -94,7 +95,11 @@ class Sample:
 
     def _start(self, attempt: int) -> Floats:
         symbols = (*self.model.parameters, *self.model.stars.values())
-        return self._with_pins(Floats({x: arbitrary(x.name + "'" * attempt) for x in symbols}))
+        bounds = [c for c in self.model.region.hypotheses if isinstance(c, Compare) and c.operator != "="]
+        # The assumptions may put several parameters in order, which few draws do.
+        draws = (Floats({x: arbitrary(x.name + "'" * k) for x in symbols}) for k in range(attempt, MAX_DRAWS, 3))
+        first = next(draws)
+        return self._with_pins(next((one for one in chain([first], draws) if all(map(one.satisfy, bounds))), first))
 
     def _with_pins(self, values: Floats) -> Floats:
         return (

@@ -158,7 +158,11 @@ def _entry(reader: Reader, statement: Statement) -> list[Reading]:
     if pivot == int(name.subscript):
         return [reader.remark(statement, "scale")]
     found = _at_threshold(reader, statement, tex, str(name), names, f"an entry of {vector.subject}")
-    return [one.doubted(not _borne_out(reader, statement), "the states are in the model's order") for one in found]
+    for one in found:
+        is_scaled = tex == "0" or set(names.variables) <= {x.name for x in one.symbols}
+        one.guessed(not one.holds and not is_scaled and int(name.subscript) in vector.present, "its scale is not known")
+        one.doubted(not _borne_out(reader, statement), "the states are in the model's order")
+    return found
 
 
 def _tuple(reader: Reader, statement: Statement) -> list[Reading]:

@@ -129,8 +129,16 @@ def is_critical(reader: Reader, statement: Statement) -> bool:
 
 
 def at_threshold(reader: Reader, reading: Reading) -> Reading:
-    """What is said at the threshold is refuted only there."""
-    if reading.names.critical and reading.holds is False and reading.point == FREE:
+    """What is said at the threshold is refuted only there; and what holds only there may be meant there."""
+    if reading.holds is not False or reading.point != FREE:
+        return reading
+    text, critical = reader.text, reader.sample.critical
+    if critical and reading.test and reading.test(critical):
+        words = text.before(reading.offset, REACH) + text.prose[reading.offset : reading.offset + REACH // 3]
+        if not phrases.CENTRE.search(words):
+            return reading.doubted(True, "it is not meant only where the reproduction number is 1")
+        reading.holds, reading.likeness, reading.names.critical = True, 1.0, True
+    if reading.names.critical:
         reading.keys["given"] = [*reading.keys["given"], f"{reader.threshold} = 1"]
     return reading
 

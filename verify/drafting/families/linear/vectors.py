@@ -56,6 +56,8 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         return []
     if reading.holds or (head(gains.statement), head(statement)) == ("F", "V"):
         return [reading]
+    if 0 in losses.entries or re.search(r"\^\W*[-+]", statement.sides[0][:40] + gains.statement.sides[0][:40]):
+        return []  # every state is left, so this is only a part of the transitions
     is_said = both or phrases.GENERATION.search(
         reader.text.before(statement.offset) + reader.text.tail(statement.offset)
     )

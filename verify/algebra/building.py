@@ -29,17 +29,17 @@ def _order(expr: Basic) -> tuple[Any, ...]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _node(kind: type, *args: Expr) -> Expr:
-    """Equal nodes are one object, so that tables need not compare them part by part."""
-    node = Basic.__new__(kind, *args)
-    node.is_commutative = True
-    return node
+def node(kind: type, *args: Expr) -> Expr:
+    """With its arguments as they stand. Equal nodes are one object, which tables compare quickly."""
+    made = Basic.__new__(kind, *args)
+    made.is_commutative = True
+    return made
 
 
 def _scaled(number: Expr, factors: tuple[Expr, ...]) -> Expr:
     if number is not S.One:
-        return _node(Mul, number, *factors)
-    return factors[0] if len(factors) == 1 else _node(Mul, *factors)
+        return node(Mul, number, *factors)
+    return factors[0] if len(factors) == 1 else node(Mul, *factors)
 
 
 def add(*terms: Expr) -> Expr:
@@ -67,7 +67,7 @@ def add(*terms: Expr) -> Expr:
     kept.sort(key=_order)
     if constant is not S.Zero:
         kept.insert(0, constant)
-    return _node(Add, *kept) if len(kept) > 1 else kept[0] if kept else S.Zero
+    return node(Add, *kept) if len(kept) > 1 else kept[0] if kept else S.Zero
 
 
 def multiply(*factors: Expr) -> Expr:
@@ -130,7 +130,7 @@ def _is_number(expr: Expr) -> bool:
 
 
 def _raised(base: Expr, exponent: int | Rational) -> Expr:
-    return base if exponent == 1 else _node(Pow, base, Integer(exponent) if isinstance(exponent, int) else exponent)
+    return base if exponent == 1 else node(Pow, base, Integer(exponent) if isinstance(exponent, int) else exponent)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -148,7 +148,7 @@ def power(base: Expr, exponent: int) -> Expr:
 
 def minus(expr: Expr) -> Expr:
     if expr.is_Symbol:
-        return _node(Mul, S.NegativeOne, expr)
+        return node(Mul, S.NegativeOne, expr)
     if expr.is_Mul and expr.args[0] is S.NegativeOne and not expr.args[-1].is_Add:
         return _scaled(S.One, expr.args[1:])
     return expr if expr is S.Zero else multiply(S.NegativeOne, expr)

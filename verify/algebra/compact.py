@@ -221,7 +221,7 @@ def _sum(ring: Ring, polynomial: Polynomial) -> Expr:
 
 
 def _symbol_count(polynomial: Polynomial) -> int:
-    return sum(max(1, len(monomial) - monomial.count(0)) for monomial in polynomial.monoms())
+    return str(polynomial).count("x") + (not any(polynomial.monomial(len(polynomial) - 1)))  # FLINT writes fast
 
 
 def inequality(positive: Expr, region: Region) -> Compare:

@@ -12,7 +12,7 @@ from verify.algebra.checker import Open
 from verify.algebra.conditions import Compare, Condition, Region, all_of, any_of, definedness, substituted
 from verify.algebra.decide import TOO_LARGE, Effort
 from verify.algebra.polynomials import TooLargeError
-from verify.algebra.ring import normal
+from verify.algebra.ring import is_rational, normal
 from verify.dynamics.argument import Argument, Conclusion, UnprovedError, undecided
 from verify.dynamics.boundaries import boundary_rival
 from verify.dynamics.equilibria import apart, disease_free
@@ -32,6 +32,7 @@ from verify.notation.writing import latex
 
 UNPROVED = (UnprovedError, UndeterminedError, TooLargeError)
 MANY_PARAMETERS = 14
+STAYS = "there is an endemic equilibrium, and a solution that starts there stays there"
 
 
 def global_extinction(
@@ -42,6 +43,10 @@ def global_extinction(
     if local.refuted:
         return local
     failure = ""
+    # With a root in the disease-free point, even a glance at all equilibria is slower than this.
+    rooted = effort > Effort.QUICK and not all(map(is_rational, disease_free(model).coordinates.values()))
+    if rooted and len(model.parameters) > MANY_PARAMETERS and (below := below_threshold(model, region)):
+        return replace(below, reason=STAYS)
     if not none(model, ENDEMIC, region, Effort.QUICK).refuted:
         try:
             return _dies_out(model, region, offered, hint, local)
@@ -50,7 +55,7 @@ def global_extinction(
         if by_form := stable_by_form(model, region, DISEASE_FREE):
             return by_form
     if (other := _none(model, ENDEMIC, region, effort)).refuted:
-        return replace(other, reason="there is an endemic equilibrium, and a solution that starts there stays there")
+        return replace(other, reason=STAYS)
     rival = boundary_rival(model, DISEASE_FREE, region, effort)
     return rival or undecided(f"no instability and no endemic equilibrium was found, but {failure}")
 

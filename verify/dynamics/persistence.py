@@ -77,6 +77,8 @@ def one_by_index(argument: Argument) -> None:
     model, parameters = argument.space.model, argument.space.parameters
     if constraints(model) or empty_classes(model) or len(model.states) > MAX_STATES:
         raise UnprovedError("the positive states do not fill an open set")
+    if not all(map(is_rational, model.rates)):
+        raise UnprovedError("the determinant is no polynomial")
     space = StateSpace(model, parameters)
     determinant = matrices.determinant(matrices.negated(Analysis(model).jacobian(ENDEMIC)))
     if not argument.shows(space.resting, Compare(determinant, ">"), Effort.QUICK):

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -30,6 +31,7 @@ NEWTON_STEPS = 8
 Values = dict[Symbol, float]
 
 
+@lru_cache(maxsize=16)
 def below_threshold(model: Model, region: Region) -> Conclusion | None:
     """A refutation of "there is no endemic equilibrium"."""
     with suppress(UndeterminedError, TooLargeError):

@@ -8,6 +8,7 @@ from typing import Any
 from sympy import Add, Max, Min, Mul, Piecewise, Pow
 from sympy.core.function import Function
 
+from verify.algebra.building import node
 from verify.claims.checking import RECURSION_LIMIT
 
 
@@ -20,7 +21,7 @@ class _Pickler(pickle.Pickler):
 
 
 def _unevaluated(head: Any, arguments: tuple[Any, ...]) -> Any:
-    return head(*arguments, evaluate=False)
+    return node(head, *arguments) if head in (Add, Mul, Pow) else head(*arguments, evaluate=False)
 
 
 def packed(value: object) -> bytes:

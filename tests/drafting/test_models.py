@@ -340,6 +340,11 @@ def test_an_unusual_model_is_left_as_printed(found, equations):
     assert (len(model.states), model.misprints, "T" in model.table["parameters"]) == (len(equations), [], False)
 
 
+def test_a_total_that_names_no_state_is_a_misprint(found):
+    (model,) = found(CLOSED + "where $N = S + I + R_2$.").all
+    assert [(one.state, one.certain) for one in model.misprints] == [("N", True)]
+
+
 def test_the_dead_leave_their_class(found):
     model = found(CLOSED.replace(r"\end", r"\\ D' = \mu I \end")).all[0]
     assert (rate(model, "I") - (beta * S * I / N - (gamma + mu) * I)).expand() == 0

@@ -87,7 +87,7 @@ def test_amounts(tex, value):
         (VALUES + table("Runs", [r"$\beta$", "$R_0$"], ["0.003", "1.235"], ["0.006", "2.470"]), ["confirmed"] * 2),
         (
             indices("1", "1", r"$-\frac{\gamma}{\mu}$", r"$-\frac{\gamma}{\mu + \gamma}$"),
-            ["query", "confirmed", "confirmed", "confirmed"],
+            ["confirmed", "confirmed", "query", "confirmed"],
         ),
         (VALUES + "The values of Table 1 give $R_0 = 2.235$.", ["refuted"]),
         (VALUES + r"\begin{figure}\caption{Here $\beta = 0.006$, so $R_0 = 2.47$.}\end{figure}", ["confirmed"]),

@@ -6,17 +6,16 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 
-from verify.algebra.polynomials import TooLargeError
 from verify.drafting.models import phrases
 from verify.drafting.models.comments import ModelComments
 from verify.drafting.models.completion import completed, with_guessed_infection
 from verify.drafting.models.glossary import Glossary
 from verify.drafting.models.implied import Implied
 from verify.drafting.models.kinship import differing, is_closed, renaming, zeros_between
-from verify.drafting.models.misprints import mended, slips_in
+from verify.drafting.models.misprints import mended, misnamed_totals, slips_in
 from verify.drafting.models.model import DraftModel
 from verify.drafting.models.shorthand import Sketcher
-from verify.drafting.models.sketch import Misprint, NoInfectionError, NoModelError, Sketch
+from verify.drafting.models.sketch import UNUSABLE, Misprint, NoInfectionError, NoModelError, Sketch
 from verify.drafting.models.systems import MAX_STATES, System, of_one_group, systems_of, without_diffusion
 from verify.drafting.models.timeline import FOR_EVER, Reign, Timeline
 from verify.drafting.models.totals import without_bookkeeping
@@ -25,7 +24,6 @@ from verify.drafting.text.directives import Directives, error_at
 from verify.drafting.text.statements import Statement
 from verify.drafting.text.text import Text, cited
 from verify.notation.names import Name
-from verify.notation.tree import FormulaError
 from verify.papers.files import InputError
 
 MAX_CANDIDATES = 5
@@ -56,7 +54,8 @@ class Models:
             return [told]
         subject, *others = self._printed(offset)
         ranked = [(0.0, subject), *((0.5, twin) for twin in self._twins.get(subject, ()))]
-        ranked += [(rank, model) for rank, model in self._implied(subject).at(offset) if model]
+        with suppress(*UNUSABLE):
+            ranked += [(rank, model) for rank, model in self._implied(subject).at(offset) if model]
         ranked += [(1.5 + k, self._implied(model).regime or model) for k, model in enumerate(others)]
         return list(dict.fromkeys(model for _, model in sorted(ranked, key=lambda one: one[0])))[:MAX_CANDIDATES]
 
@@ -113,7 +112,7 @@ class Models:
             sketch = self._sketch(system, recent)
             if not any(self._restates(sketch, model, words) for model in recent) and not auxiliary:
                 self._add_model(self._amended(sketch, recent), recent)
-        except (NoModelError, FormulaError, ArithmeticError, TooLargeError) as failure:
+        except UNUSABLE as failure:
             self._add_simplified(system, recent)
             error = (
                 failure
@@ -133,7 +132,7 @@ class Models:
         is_family = all(Name.of(x).subscript.endswith("i") for x in system.equations)
         simplified, words = (of_one_group, "for one group") if is_family else (without_diffusion, "without diffusion")
         if not system.refusal and (is_family or not recent):
-            with suppress(NoModelError, FormulaError, ArithmeticError, TooLargeError):
+            with suppress(*UNUSABLE):
                 sketch = Sketcher(system, self.glossary, [one.sketch for one in recent], {}, simplified).sketch()
                 if any(simplified(one.tex) != one.tex for one in system.equations.values()):
                     model = completed(sketch, f"model-{len(self.all) + 1}-simplified", f"{_where(system)} {words}")
@@ -226,6 +225,7 @@ class Models:
         model = completed(meant, name, where)
         if sure:
             model.doubts, model.origin_doubts = [], []
+        model.misprints += [] if sure else misnamed_totals(model.sketch)
         self.all.append(model)
         self.unread += [
             (system.equations[x].statement, cause) for x, cause in sketch.unknown.items() if x in system.equations

@@ -16,6 +16,8 @@ from verify.drafting.models.brackets import rebracketed
 from verify.drafting.models.compartments import Compartments, Flow, is_gain
 from verify.drafting.models.glossary import is_total
 from verify.drafting.models.sketch import Misprint, NoModelError, Sketch
+from verify.drafting.models.totals import groups_of
+from verify.drafting.text.statements import tree_of
 from verify.notation.names import Name, loose
 from verify.notation.printing import name_latex
 from verify.notation.tree import Node
@@ -65,6 +67,29 @@ def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
     return _doubted(printed), _doubted(sketch) if sketch is not printed else _doubted(printed)
 
 
+def misnamed_totals(sketch: Sketch) -> Iterator[Misprint]:
+    """Each total under a system that adds the letters of its population's states, but some with other subscripts."""
+    for total in filter(is_total, sketch.parameters):
+        for entry in sketch.glossary.candidates(total, sketch.system.last)[:1]:
+            tree = tree_of(entry.bodies[0], sketch.vocabulary)
+            names = [x for x in tree.names if x[0].isupper()] if tree and tree.shape == "sum" else []
+            strangers = [x for x in names if x not in sketch.vocabulary.names and x[-1] != "0"]
+            groups = [group for group in groups_of(sketch) if not set(group).isdisjoint(names)] if strangers else []
+            missing = sorted(x[0] for group in groups for x in group if x not in names)
+            if (
+                missing
+                and missing == sorted(x[0] for x in strangers)
+                and sketch.glossary.explains(entry, sketch.system.last)
+            ):
+                words = f"${name_latex(strangers[0])}$ is no state of the model"
+                yield Misprint(entry.statement, total, f"${entry.bodies[0]}$", words, _is_exact(sketch))
+
+
+def _is_exact(sketch: Sketch) -> bool:
+    """What a converter or our own reading may have damaged is never certain."""
+    return sketch.glossary.text.document.format in ("LaTeX", "JATS", "Word")
+
+
 def _doubted(sketch: Sketch) -> Sketch:
     doubts = [
         f"the model may be misprinted: {slip.words}. Correct it, or confirm it with `epiverify: sure`"
@@ -74,10 +99,9 @@ def _doubted(sketch: Sketch) -> Sketch:
 
 
 def _edited(sketch: Sketch, state: str, text: str, words: str, certain: bool) -> Sketch:
-    """What a converter or our own reading may have damaged is never certain."""
     equation = sketch.system.equations[state]
     certain = certain and equation.tex in equation.statement.sides
-    certain = certain and sketch.glossary.text.document.format in ("LaTeX", "JATS", "Word")
+    certain = certain and _is_exact(sketch)
     misprint = Misprint(equation.statement, state, f"${equation.tex}$", words, certain and not equation.statement.doubt)
     others = [one for one in sketch.misprints if one.state != state]
     return replace(sketch, equations={**sketch.equations, state: text}, misprints=(*others, misprint))

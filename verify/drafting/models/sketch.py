@@ -13,6 +13,7 @@ from verify.drafting.models.compartments import Compartments
 from verify.drafting.models.glossary import Glossary, is_total, summands
 from verify.drafting.models.systems import System
 from verify.drafting.text.statements import Statement
+from verify.dynamics.model import UndeterminedError
 from verify.notation.names import Vocabulary
 from verify.notation.operators import ShapeError, scalar
 from verify.notation.parser import parse
@@ -27,6 +28,9 @@ class NoModelError(ValueError):
 
 class NoInfectionError(NoModelError):
     """A system is readable, but no model of an infection."""
+
+
+UNUSABLE = (NoModelError, FormulaError, ShapeError, UndeterminedError, TooLargeError, ArithmeticError)
 
 
 class Misprint(NamedTuple):

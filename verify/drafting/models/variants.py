@@ -7,14 +7,12 @@ from sympy import Add, S, Symbol
 
 from verify.algebra.calculus import substitute, symbols_of
 from verify.algebra.conditions import Region
-from verify.algebra.polynomials import TooLargeError
 from verify.algebra.ring import normal
 from verify.drafting.models.completion import completed
 from verify.drafting.models.model import DraftModel, loaded
-from verify.drafting.models.sketch import NoModelError, Sketch
+from verify.drafting.models.sketch import UNUSABLE, Sketch
 from verify.drafting.models.totals import groups_of, is_constant
 from verify.dynamics.equilibria import disease_free
-from verify.dynamics.model import UndeterminedError
 from verify.notation.parser import parse
 from verify.notation.printing import name_latex, to_latex
 from verify.notation.tree import FormulaError, Node
@@ -31,7 +29,7 @@ def variant(model: DraftModel, words: str, change: Callable[[Sketch], Sketch | N
             sketch = change(model.sketch)
             name = f"{model.name}-{len(model.variants) + 1}"
             found = completed(sketch, name, f"{model.where} {words}") if sketch else None
-        except (NoModelError, FormulaError, UndeterminedError, TooLargeError, ArithmeticError):
+        except UNUSABLE:
             found = None
         if found:
             found.parent, found.printed, found.fixed = model, False, dict(model.fixed)

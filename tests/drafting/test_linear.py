@@ -69,6 +69,18 @@ def test_matrices(tmp_path, text, expected):
     assert outcomes(tmp_path, text) == expected
 
 
+def test_a_row_for_a_counter_costs_only_itself(tmp_path):
+    cells = matrix("-m & 0 & -b A/m & 0", "0 & -(m + k) & b A/m & 0", "0 & k & -(m + g) & 0", "0 & 0 & g & 0")
+    model = SEI.replace(r"I \end{align}", r"I \\ D' &= g I \end{align}")
+    assert outcomes(tmp_path, rf"At the disease-free equilibrium the Jacobian is \[ {cells}. \]", model) == [OK]
+
+
+def test_a_paper_may_leave_out_an_infected_state(tmp_path):
+    model = SEI.replace(r"(m + g) I \end", r"(m + g) I + c Q \\ Q' &= g I - (m + c) Q \end").partition("The rep")[0]
+    inverse = matrix(r"1/(m + k) & 0", r"k/((m + k) (m + g)) & 1/(m + g)")
+    assert outcomes(tmp_path, rf"{NEW} \[ F = {F}, \quad V = {V}, \quad V^{{-1}} = {inverse}. \]", model) == [OK] * 3
+
+
 def quadratic(constant):
     return (
         AT_REST + r"\[ (\lambda + m) (c_0 \lambda^2 + c_1 \lambda + c_2) = 0, \] where $c_0 = m$, "
@@ -86,6 +98,7 @@ def quadratic(constant):
         (jacobian() + "Its eigenvalues are $-m$ and the roots of a quadratic.", [OK, OK]),
         (jacobian() + "Its eigenvalues are $-(m + k)$ and two more.", [OK, BAD]),
         (jacobian() + r"At $R_0 = 1$ the eigenvalues are $(0, -m, -2 m - k - g)^T$.", [OK, OK]),
+        (jacobian() + r"The eigenvalue $-m$ has the eigenvector $\omega = (m, 0, 0)$.", [OK, OK]),
         (jacobian() + "The eigenvalues are negative if $m + k$ is large.", [OK]),
         (
             jacobian() + rf"Row operations give \[ {matrix('-m & 0 & 1', '0 & -k & 1', '0 & 0 & -g')}, \] "
@@ -127,6 +140,7 @@ def test_the_origin(tmp_path, words, last, expected):
         (CENTRE + r"$w = (-\frac{(m + k) (m + g)}{m}, m + g, k)^T$.", [OK, OK]),
         (CENTRE + r"$w = (\frac{(m + k) (m + g)}{m}, m + g, k)^T$.", [OK, BAD]),
         (ENTRIES + r"\[ a = 2 k b^* w_1 w_3. \]", [OK] * 6),
+        (ENTRIES + r"\[ a = -2 k A (b^*)^2/m^2. \]", [OK] * 6),
         (ENTRIES + r"\[ a = 2 k b^* w_2 w_3. \]", [*[OK] * 5, BAD]),
     ],
 )

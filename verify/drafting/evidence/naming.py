@@ -239,7 +239,9 @@ class Naming:
         """The definition that holds at a statement. A number is only a value, but for a weight or a coefficient."""
         text, own = self.glossary.text, self.entries(name)
         # A letter that names a matrix in between is still the shorthand that it was.
-        for entry in sorted(self.glossary.candidates(name, statement), key=lambda one: "matrix" in one.bodies[0]):
+        arrays = [one.statement.rank for one in own if "matrix" in one.bodies[0]]
+        candidates = self.glossary.candidates(name, statement)
+        for entry in sorted(candidates, key=lambda one: any(0 <= k - one.statement.rank < 8 for k in arrays)):
             there = entry.statement
             is_near = there.rank < statement.rank or text.section(there.offset) == text.section(statement.offset)
             is_value = entry.is_number and not (name[-1].isdigit() and abs(there.rank - statement.rank) < 25)

@@ -169,6 +169,8 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
     """All the entries at once. They may have any scale, so the one that fits most of the others sets it."""
     said = [*phrases.NULL_VECTOR.finditer(reader.text.before(statement.offset, 400))]
     tex = TRANSPOSED.sub("", statement.equal[-1])
+    if said and _letter(reader, statement) and not Name.of(name_of(statement.sides[0]) or "").subscript:
+        return [reader.remark(statement, "scale")]  # it only names the entries
     term = reader.read(tex, statement, FREE) if said and ("," in tex or "matrix" in tex) else None
     there = reader.sample.critical and reader.sample.critical.at(FREE)
     if not term or not there or not isinstance(term.value, tuple) or len(term.names.unknown) > 1:
@@ -214,6 +216,11 @@ def _coefficient(reader: Reader, statement: Statement) -> list[Reading]:
     of = f"centre_{name}({', '.join([*rows, solved.notes['parameter']] if solved and name == 'b' else rows)})"
     subject = f"the centre-manifold coefficient ${name}$"
     found = _at_threshold(reader, statement, tex, of, names, subject)
+    if found and not found[0].holds and (unsaid := set(names.variables) - {x.name for x in found[0].symbols}):
+        # A free entry that the formula does not show has been set to 1.
+        unit = Names(names.define | dict.fromkeys(unsaid, "1"), variables=[*set(names.variables) - unsaid])
+        scaled = _at_threshold(reader, statement, tex, of, unit, subject) or found
+        return [one.guessed(not one.holds, "its scale is not known") for one in scaled]
     if name == "a" and found and not found[0].holds:
         # Van den Driessche and Watmough define it with a half.
         halved = [one for one in _at_threshold(reader, statement, tex, f"{of}/2", names, subject) if one.holds]
@@ -221,7 +228,6 @@ def _coefficient(reader: Reader, statement: Statement) -> list[Reading]:
         found = halved if halved and re.search(r"frac\{?1\}?\{?2\}?\s*\\sum", _formulas(reader, statement)) else found
     for one in found:
         one.doubted(_borne_out(reader, statement) < 2, "few entries bear out the reading of the null vectors")
-        one.guessed(set(names.variables) - {x.name for x in one.symbols} and not one.holds, "its scale is not known")
     return found
 
 

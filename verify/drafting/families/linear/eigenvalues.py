@@ -96,6 +96,8 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
     """The sides that may be eigenvalues, each as a list with commas."""
     sides, first = statement.equal, statement.sides[0]
     head, last = Name.of(name_of(first) or ""), reader.recent(statement, "charpoly")
+    if re.search(r"(?i)vectors?\b(?!.*eigen[ -]?val)", reader.text.sentence(statement.offset)[-80:]):
+        return []
     is_announced = LISTING.search(reader.text.lead(statement.offset))
     if len(sides) == 1:
         is_value = statement.sides[1:] in ((), ("0",)) and not (name_of(first) and name_of(first) not in reader.own)

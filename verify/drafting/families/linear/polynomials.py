@@ -60,6 +60,8 @@ def _polynomial(reader: Reader, statement: Statement, side: int) -> Polynomial |
     tree = tree_of(tex, reader.vocabulary)
     if not tree or tree.bare.shape == "name":
         return None
+    if not any(node.shape == "sum" for node in tree.walk()):
+        return None
     raised = {node.children[0].bare.text for node in tree.walk() if node.shape == "power"}
     letters = (raised | {*USUAL_VARIABLES}) & (set(tree.names) - reader.own | {"lambda"} & {*tree.names})
     if not letters or not (term := reader.read(tex, statement)) or not isinstance(term.value, Expr):

@@ -143,22 +143,17 @@ def compare(pdf):
         if step == "equal":
             spoilt |= {id(owner) for owner, row in zip(owners[i:j], ours[k:m], strict=True) if row.doubt}
             result.marked += [([row.tex], [row.doubt]) for row in ours[k:m] if row.doubt]
-        elif step != "insert" or not all(_is_inline(row, wanted_inline) for row in ours[k:m]):
+        elif step != "insert" or (line := " ".join(row.tex for row in ours[k:m]).rstrip(" .,;")) not in wanted_inline:
             spoilt |= set(map(id, owners[i:j]))
             marked = k < m and all(row.doubt for row in ours[k:m])
             (result.marked if marked else result.silent).append(
                 ([r.tex for r in theirs[i:j]], [r.tex for r in ours[k:m]])
             )
         else:
-            found_inline.update(row.tex.rstrip(" .,;") for row in ours[k:m])
+            found_inline[line] += 1  # a formula of a paragraph that fills a line by itself looks like a display
     result.same = len(wanted) - len(spoilt)
     result.inline, result.missed = wanted_inline.total(), list((wanted_inline - found_inline).elements())
     result.inline_same = result.inline - len(result.missed)
     numbers = [Counter(x for d in side for x in {d.label, *(r.label for r in d.rows)} if x) for side in (wanted, found)]
     result.labels, result.labels_same = numbers[0].total(), (numbers[0] & numbers[1]).total()
     return result
-
-
-def _is_inline(row, inline):
-    """A formula of a paragraph that fills a line by itself looks like a display."""
-    return row.tex.rstrip(" .,;") in inline

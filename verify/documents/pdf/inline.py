@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from verify.documents.document import Formula, Spans
 from verify.documents.pdf.atoms import Atom, doubt_of, place_of
@@ -16,6 +17,8 @@ from verify.documents.pdf.writing import (
     tex_of,
     text_of,
 )
+
+_ENDINGS = ("s", "th", "st", "nd", "rd", "d", "h", "yr", "wk")  # of plurals and ordinals, and units
 
 
 class Prose:
@@ -66,7 +69,10 @@ class Prose:
     def _doubt(self, tokens: list[Token], start: int, stop: int) -> str:
         first, last = tokens[start], tokens[stop - 1]
         before = tokens[start - 1].text if start and not first.spaced else ""
-        if before.isalpha() and not SMALL_WORDS.fullmatch(before):
+        after = [token.text for token in takewhile(lambda token: not token.spaced, tokens[stop : stop + 2])]
+        rest = after[1] if after[:1] == ["/"] and after[1:] else after[0] if after else ""
+        runs_on = rest.isalnum() and not looks_like_word(rest) and rest not in _ENDINGS
+        if runs_on or (before.isalpha() and not SMALL_WORDS.fullmatch(before)):
             return "it may be only a part of a longer formula"
         raised = text_of(last.atoms[-1].sup)
         if self.cites_raised and re.fullmatch(r"\d\d+|\d+[,–][\d,–]+|[4-9]", raised) and last.text not in ("10", "R"):

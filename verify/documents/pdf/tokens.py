@@ -136,8 +136,8 @@ def _role_of_letters(tokens: list[Token], k: int, italic_prose: bool, math_itali
             return Role.WORD if abbreviation and not signed else Role.EITHER
         return Role.EITHER if not word and len(text) < 5 and (signed or touches) else Role.WORD
     if len(text) == 1:
-        dotted = bool(after and after.text == "." and text in "ieg" and (k + 2 < len(tokens) or not token.spaced))
-        abbreviation = dotted and (not token.spaced or not tokens[min(k + 2, len(tokens) - 1)].spaced)
+        around = ("".join(one.text for one in tokens[start : start + 3]) for start in (k, max(0, k - 2)))
+        abbreviation = any(letters in ("i.e", "e.g") for letters in around)
         following = tokens[k + 2] if k + 2 < len(tokens) else token
         named = after and after.text in ".-" and following.atoms[0].style == style and len(following.text) > 3
         if (

@@ -137,3 +137,10 @@ def test_the_slope_of_the_gain_is_a_positive_multiple_of_the_centre_coefficient(
     found = points(threshold, model.parameters, 20)
     assert len(found) > 5
     assert all((slope * centre_coefficient(model)).xreplace(point) > 0 for point in found)
+
+
+def test_a_threshold_that_counts_infected_births_decides_local_stability():
+    model = table("S=m-m*p*I-b*S*I-m*S; E=b*S*I+m*p*I-(m+k)*E; I=k*E-(m+g)*I", "EI")
+    local = {"kind": "stability", "printed": "locally stable", "at": "disease-free"}
+    assert judged(model, local | {"given": ["k*(b + m*p) < (m + k)*(m + g)"]}).verdict == "confirmed"
+    assert judged(model, local | {"given": ["k*b < (m + k)*(m + g)"]}).verdict == "refuted"

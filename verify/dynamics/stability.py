@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import islice
 
 from sympy import Expr, S
 
@@ -28,7 +29,13 @@ from verify.dynamics.hypotheses import (
     smooth_at_equilibrium,
 )
 from verify.dynamics.model import DISEASE_FREE, Model, UndeterminedError
-from verify.dynamics.nextgeneration import critical_block, default_split, transmission_parameter, unlisted_carriers
+from verify.dynamics.nextgeneration import (
+    critical_block,
+    default_split,
+    other_splits,
+    transmission_parameter,
+    unlisted_carriers,
+)
 from verify.dynamics.space import StateSpace
 from verify.dynamics.spectrum import irreducible_factors
 
@@ -177,11 +184,29 @@ def _by_threshold(space: StateSpace, test: Criterion, stable: bool) -> Conclusio
         return None
     argument = Argument(space, certificate=list(test.remarks))
     goals = [Compare(margin, ">") for margin in test.margins] if stable else [Compare(test.margins[0], "<")]
-    if not all(argument.shows_where_defined(space.region, goal, Effort.QUICK) for goal in goals):
+    if not all(argument.shows_where_defined(space.region, goal, Effort.QUICK) for goal in goals[1:]):
+        return None
+    if not argument.shows_where_defined(space.region, goals[0], Effort.QUICK) and not _by_other_split(stable, argument):
         return None
     argument.cites(NEXT_GENERATION)
     argument.cites(ROUTH_HURWITZ)
     return argument.concluded("linearisation")
+
+
+def _by_other_split(stable: bool, argument: Argument) -> bool:
+    """The paper's R_0 may count one more inflow as new, such as infected births. It has the same threshold."""
+    model, region = argument.space.model, argument.space.region
+    counted = default_split(model).inflows
+    rows = {one.row for one in counted}
+    for split in (split for split in islice(other_splits(model), 12) if split.inflows > counted):
+        if len(split.inflows) > len(counted) + 1 or {one.row for one in split.inflows} != rows:
+            continue
+        with suppress(UndeterminedError, TooLargeError):
+            if split.admissible and all(argument.shows(region, one, Effort.QUICK) for one in split.requirements):
+                side = Compare(split.radius, "<" if stable else ">", S.One)
+                if argument.shows_where_defined(region, side, Effort.QUICK):
+                    return True
+    return False
 
 
 def _on_centre_manifold(space: StateSpace, test: Criterion, stable: bool, effort: Effort) -> Conclusion:

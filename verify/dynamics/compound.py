@@ -139,7 +139,8 @@ def _likely(
     growth = {x: value(divide(system.derivative(x), x)) for x in scales}
     for norm in _norms(system, compound, states):
         if all((value(share) > 0).all() for share in norm.shares):
-            worst = np.max(list(_measures(norm, entries, growth, value)), axis=0)
+            with np.errstate(all="ignore"):
+                worst = np.max(list(_measures(norm, entries, growth, value)), axis=0)
             yield from ((norm, scale) for scale in scales if (worst < growth[scale]).all())
 
 

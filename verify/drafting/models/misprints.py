@@ -51,7 +51,7 @@ def mended(sketch: Sketch) -> tuple[Sketch, Sketch]:
             sketch = _edited(sketch, *best[0], "its brackets do not match", True) if best else sketch
             doubt = f"the brackets in the equation for ${name_latex(state)}$ can be mended in several ways"
             sketch = replace(sketch, doubts=(*sketch.doubts, f"{doubt}. Correct them")) if best[1:] else sketch
-    if not (sketch.parts.contacts or any(x[0] in "SIi" for x in sketch.equations)) or (
+    if not ((sketch.parts.contacts and len(sketch.equations) > 2) or any(x[0] in "SsIi" for x in sketch.equations)) or (
         "infected" in sketch.keys and sketch.doubts
     ):
         return sketch, sketch  # it may be no compartment model at all

@@ -284,7 +284,7 @@ class Sketcher:
                 or (is_total(name) and x.endswith("0") and x.rstrip("0").rstrip("_") in self.states)
             )
             estimate = node.shape == "number" and len(node.text) > 1
-            if alien or estimate or node.shape == "matrix" or node.text in ("diff", "±", "initial"):
+            if alien or estimate or node.shape in ("matrix", "tuple") or node.text in ("diff", "±", "initial"):
                 return False
         added = (
             tree.bare.shape == "sum"
@@ -292,7 +292,7 @@ class Sketcher:
             and "-" not in (x.text for x in tree.bare.children)
         )
         outside = [x for x in tree.names if x not in self.states and not is_total(x) and x[0].isupper() and added]
-        return tree.bare.shape not in ("relation", "tuple") and not (is_total(name) and outside)
+        return tree.bare.shape != "relation" and not (is_total(name) and outside)
 
     def _is_state(self, name: str) -> bool:
         """Whether a name with no equation is a compartment all the same."""

@@ -39,6 +39,7 @@ SEIR = r"""\[ S' = b - a S I - m S, \quad E' = a S I - h E, \quad I' = c E - k I
 The characteristic equation at the endemic equilibrium is \[ \lambda^3 + a_1 \lambda^2 + a_2 \lambda + a_3 = 0, \]
 where \[ a_1 = m R_0 + h + k, \quad a_2 = m R_0 (h + k), \quad a_3 = m h k (R_0 - 1). \]
 """
+CLOSED = r"\[ S' = -a S I, \quad I' = a S I - g I, \quad R' = g I \]"
 LEAKY = r"""\[ S' = b - a S I - m S, \quad I' = a S I + s a R I - (m + g) I, \quad R' = g I - s a R I - m R \]
 \[ R_0 = \frac{a b}{m (m + g)} \]
 """
@@ -161,6 +162,7 @@ WORDINGS = {
         "There exists a unique, non-negative and bounded solution.": "S>=0,I>=0,R>=0?; bounded",
         r"The set $\{(S, I, R) \in R^3_+ / b/k \le N \le b/m\}$ is positively invariant.": "b/kleN,Nleb/m",
         r"The set $\{(S, I, R) : N(0) \le N \le b/m\}$ is positively invariant.": "",
+        "If $R_0 > 1$, the system is globally asymptotically stable.": "globally endemic R0>1?",
         r"The orthant $\mathbb{R}^3_+$ is positively invariant.": "S>=0,I>=0,R>=0?",
     },
     STRAINS: {
@@ -279,7 +281,7 @@ def test_what_may_be_right_is_not_accused(tmp_path: Path, text: str) -> None:
     assert "refuted" not in outcomes(tmp_path, text)
 
 
-@pytest.mark.parametrize("model", [LOGISTIC, WATER, DELAYED], ids=["logistic", "water", "delay"])
+@pytest.mark.parametrize("model", [LOGISTIC, WATER, DELAYED, CLOSED], ids=["logistic", "water", "delay", "closed"])
 def test_boundedness_is_proved_under_the_label_of_its_theorem(tmp_path: Path, model: str) -> None:
     paper = load(saved(tmp_path, model + theorem("All solutions are uniformly bounded.")))
     result = check_paper(paper).results[-1]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from sympy import Add
+from sympy import Add, S
 
 from verify.claims.context import Context
 from verify.claims.kinds import theorems
@@ -24,7 +24,7 @@ def is_claimed(claim: Claim) -> bool:
 
 def judge(context: Context, invariance: Callable[[Context], Result]) -> Result:
     model, region = context.analysis.model, theorems.setting(context)
-    if not model.is_ordinary:
+    if not model.is_ordinary or model.vanishes(model.derivative(Add(*model.states))):
         return _by_invariant_sets(context, invariance)
     try:
         return theorems.concluded(context, attractor(model, region)[1], region)
@@ -33,13 +33,16 @@ def judge(context: Context, invariance: Callable[[Context], Result]) -> Result:
 
 
 def _by_invariant_sets(context: Context, invariance: Callable[[Context], Result]) -> Result:
-    """Every solution starts in a set in which each total is at most some multiple of its disease-free value."""
-    claim, point = context.claim, context.analysis.point(DISEASE_FREE)
-    totals = [Add(*group) for group in populations(context.analysis.model)]
-    if any(point.of(total) == 0 for total in totals):
+    """Every solution starts in a set in which each total is at most a multiple of its level without infection."""
+    claim, model = context.claim, context.analysis.model
+    levels = {
+        total: S.One if model.vanishes(model.derivative(total)) else context.analysis.point(DISEASE_FREE).of(total)
+        for total in (Add(*group) for group in populations(model))
+    }
+    if 0 in levels.values():
         return Result(claim, Verdict.UNDECIDED, UNPROVED)
     sets = {
-        "printed": [f"{plain(total)} <= multiple*({plain(point.of(total))})" for total in totals],
+        "printed": [f"{plain(total)} <= multiple*({plain(level)})" for total, level in levels.items()],
         "variables": [*claim.variables, "multiple"],
         "given": [*claim.given, "multiple >= 1"],
     }

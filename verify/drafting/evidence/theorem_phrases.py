@@ -80,7 +80,7 @@ DENIED = _any(
 OCCURS = _any(
     r"undergo|exhibit|\bha(?:s|ve)\b|experienc|\bpass|\bshows\b|there (?:is|exist)|occur|takes place|presenta"
 )
-OTHER_SUBJECT = _any(r"periodic|\bcycle|\borbit\b|matrix|manifold|polynomial|scheme|\bwave|\bbranch")
+OTHER_SUBJECT = _any(r"periodic|\bcycle|\borbit\b|matrix|manifold|polynomial|semigroup|method|scheme|\bwave|\bbranch")
 SOLUTIONS = _any(r"solution|soluci|soluç|trajector|variables|population|compartments|\b(?:model|system)(?: \S+)? $")
 ALL_SOLUTIONS = _any(
     r"\b(?:all|every|any|each|the) (?:\S+ ){0,2}(?:solutions|trajectories|state variables)\b|(?:every|any"

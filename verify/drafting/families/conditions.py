@@ -109,7 +109,8 @@ def _printed(reader: Reader, statement: Statement) -> Iterator[Condition]:
     if not relations:
         return
     last = reader.text.statements[statement.rank - 1]
-    if statement.rank and name_of(str(last)) and not reader.text.prose[end_of(last) : statement.offset].strip(" "):
+    between = reader.text.prose[end_of(last) : statement.offset]
+    if statement.rank and name_of(str(last)) and between in ("", " ", ".", "·", "*"):
         sides[0], whole = f"{last} {sides[0]}", replace(whole, start=last.offset)  # one product in two formulas
     if relations == ["in"] and (match := INTERVAL.fullmatch(sides[1])):
         sides = [match[2].strip(), sides[0], match[3].strip()]

@@ -84,7 +84,9 @@ def _invariant(reader: Reader, passage: Passage, assertion: Assertion) -> Iterat
     words = text.spelled_out(text.prose[assertion.sentence[0] : assertion.position])
     sets = [one for one in text.statements_in(assertion.sentence[0], assertion.position) if regions.is_set(one)]
     is_bare = phrases.ORTHANT.search(words) and not (phrases.BOUND.search(words) or "subset" in words or sets)
-    if is_bare or (sets and all(regions.own_bounds(reader, one) == [] for one in sets)):
+    if is_bare or (
+        sets and all(regions.own_bounds(reader, one) == [] and phrases.ORTHANT.search(str(one)) for one in sets)
+    ):
         yield _orthant(reader, assertion)
 
 

@@ -120,9 +120,7 @@ def _criterion(reader: Reader, statement: Statement, passage: Passage) -> Iterat
     unread = [
         c for c in conditions_in(reader, start, end) if c.relations and not c.is_threshold and c not in dict(found)
     ]
-    reading.guessed(
-        any("_i" not in re.sub(r"[{}]", "", c.sides[0]) for c in unread), "a further condition was not read"
-    )
+    reading.guessed(any(not re.search(r"_\{?[ijkn]\b", c.sides[0]) for c in unread), "a further condition was not read")
     reading.guessed(
         not count
         and re.search(r"matrix|determinant|\\Delta|H_", text.spelled_out(text.prose[passage.start : passage.end])),

@@ -131,6 +131,9 @@ def _point(assertion: Assertion) -> Point | None:
     kind, point = CLAIMS[assertion.what][0], assertion.subject and assertion.subject.point
     if kind == "bifurcation" or assertion.what == "persistent":
         return ANYWHERE if kind != "bifurcation" or point in (None, FREE, INFECTED) else None
+    sides = {"1" in one.links.values() for one in assertion.conditions if one.is_threshold}
+    if kind == "stability" and not assertion.subject and assertion.what != "unstable" and len(sides) == 1:
+        return INFECTED if sides.pop() else FREE  # "the system is stable if R > 1"
     if kind == "stability":
         return point
     if assertion.what == "alone":
@@ -263,9 +266,9 @@ def _is_worth(reader: Reader, reading: Reading, assertion: Assertion, is_theorem
         is_plain = all(one.is_threshold for one in assertion.conditions)
         return is_theorem or not (unread or is_example or assertion.unusual[8:] or (reading.guesses and not is_plain))
     if keys["printed"] == "forward" and unread:
-        return is_theorem and _is_forward(reader)
+        return is_theorem and not assertion.implied and _is_forward(reader)
     if keys["printed"] == "backward":
-        return not unread and _is_forward(reader)
+        return not (unread or assertion.unusual[3:]) and _is_forward(reader)
     if keys["printed"] == "forward" or (reading.point == INFECTED and keys["printed"].endswith(" stable")):
         return is_theorem or assertion.always or not (unread or assertion.unusual[4:])
     return not unread and (assertion.always or (is_theorem and CLAIMS[assertion.what][0] == "stability"))
@@ -286,6 +289,7 @@ def _wary(reader: Reader, reading: Reading, assertion: Assertion, terms: list[Te
     reading.doubted(assertion.what == "attracts", "an equilibrium that attracts is taken to be stable too")
     if reading.point != ANYWHERE and assertion.subject:
         reading.doubted(assertion.subject.by_look, "its words do not say which equilibrium is meant")
+    reading.guessed(reading.point != ANYWHERE and not assertion.subject, "it names no equilibrium")
     lead = text.before(position, 400) + " ".join(one.name for one in text.sections(position))
     reading.doubted(phrases.PART_OF_MODEL.search(lead), "no special case is meant")
     if model.disease_free and not reader.sample.at(INFECTED):

@@ -99,6 +99,7 @@ def quadratic(constant):
         (jacobian() + "Its eigenvalues are $-(m + k)$ and two more.", [OK, BAD]),
         (jacobian() + r"At $R_0 = 1$ the eigenvalues are $(0, -m, -2 m - k - g)^T$.", [OK, OK]),
         (jacobian() + r"The eigenvalue $-m$ has the eigenvector $\omega = (m, 0, 0)$.", [OK, OK]),
+        (jacobian() + r"The eigenvalue, i.e. $Re(\lambda) < 0$, and the eigenvalue $k z I$ decide.", [OK]),
         (jacobian() + "The eigenvalues are negative if $m + k$ is large.", [OK]),
         (
             jacobian() + rf"Row operations give \[ {matrix('-m & 0 & 1', '0 & -k & 1', '0 & 0 & -g')}, \] "

@@ -100,8 +100,13 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
         return []
     is_announced = LISTING.search(reader.text.lead(statement.offset))
     if len(sides) == 1:
-        is_value = statement.sides[1:] in ((), ("0",)) and not (name_of(first) and name_of(first) not in reader.own)
-        return [(0, _unpacked(first))] if is_announced and is_value and ":" not in first else []
+        term = (
+            reader.read(_unpacked(first), statement) if is_announced and statement.sides[1:] in ((), ("0",)) else None
+        )
+        is_value = (
+            term and len(term.names.unknown) <= first.startswith("-") and not ({name_of(first)} - {None, *reader.own})
+        )
+        return [(0, _unpacked(first))] if is_value else []
     if re.match(r"\\sigma\s*\(|(?:\\begin\{\w+\}|[(\[])\s*\\lambda_", first) or sides[-1].startswith(r"\{"):
         return [(len(sides) - 1, _unpacked(sides[-1]))] if ":" not in sides[-1] else []
     indexed = re.fullmatch(r"\d+(_\d+)*|[ijk]|", head.subscript) and (
@@ -137,6 +142,9 @@ def _at(reader: Reader, statement: Statement, side: int, tex: str, point: Point)
     printed = [term.value] if isinstance(term.value, Expr) else list(term.value[0])
     if len(printed) > len(reader.model.states) or (isinstance(term.value, tuple) and len(term.value) > 1):
         return None
+    values = reader.sample.at(point)
+    if values and not term.names.critical and any(one != 0 and values(one) == 0 for one in printed):
+        return None  # it vanishes there, whatever else it says
     test = partial(_is_spectrum, printed, point)
     reading = reader.reading("eigenvalues", [term], statement, "an eigenvalue of the Jacobian", test, point, side)
     reading.topic, reading.notes["values"] = "eigenvalue", printed

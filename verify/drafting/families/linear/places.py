@@ -133,7 +133,9 @@ def at_threshold(reader: Reader, reading: Reading) -> Reading:
     if reading.holds is not False or reading.point != FREE:
         return reading
     text, critical = reader.text, reader.sample.critical
-    if critical and reading.test and reading.test(critical):
+    # A formula with a factor such as R_0 - 1 holds there whatever its slip; one that is meant there lacks a parameter.
+    is_solved = not reading.symbols >= reader.sample.elasticities.keys()
+    if critical and is_solved and reading.test and reading.test(critical):
         words = text.before(reading.offset, REACH) + text.prose[reading.offset : reading.offset + REACH // 3]
         if not phrases.CENTRE.search(words):
             return reading.doubted(True, "it is not meant only where the reproduction number is 1")

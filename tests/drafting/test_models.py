@@ -250,6 +250,7 @@ def test_a_delay_is_kept(found):
         ),
         (system("S_{t+1} = S_t - a S_t I_t", "I_{t+1} = a S_t I_t"), "discrete time"),
         (system("S' = b - a e^{-k t} S I", "I' = a e^{-k t} S I - g I"), "not autonomous"),
+        (system("S' = b - f(I) S I - m S", "I' = f(I) S I - g I"), "left general"),
         (system("x' = -a x", "y' = a x - b y"), "seems infected"),
         ("% epiverify: infected X\n" + SI, "no model of the manuscript has these names"),
     ],

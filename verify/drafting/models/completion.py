@@ -20,7 +20,7 @@ from verify.drafting.models.totals import groups_of, initial_values, is_constant
 from verify.drafting.text.statements import INEQUALITIES, Statement, name_of, tree_of
 from verify.dynamics.equilibria import disease_free
 from verify.dynamics.model import UndeterminedError
-from verify.notation.names import Name
+from verify.notation.names import Name, loose
 from verify.notation.parser import parse
 from verify.notation.printing import name_latex, to_plain
 from verify.notation.tree import Node
@@ -32,6 +32,14 @@ ONE = Node("number", "1")
 
 def completed(printed: Sketch, name: str, where: str) -> DraftModel:
     infected = _infected(printed)
+    for node in (node for tree in printed.trees.values() for node in tree.walk() if node.shape == "product"):
+        # A general function is 0 without infection. As a factor of an infected state, it is not meant to be.
+        calls = [kid for kid in node.children if kid.shape == "call" and kid.text in printed.functions]
+        is_factor = any(Node("name", x) in node.children for call in calls for x in call.names if x in infected)
+        if is_factor or any(loose(call.text) == "R0" for call in calls):
+            raise NoModelError(
+                f"the rate ${name_latex(calls[0].text)}$ is left general; give it with `epiverify: define`"
+            )
     sketch, constraints = _with_shares(printed)
     sketch, totals = with_totals(sketch)
     assume = [*dict.fromkeys([*_shares(sketch), *_stated_bounds(sketch)]), *sketch.keys.get("assume", ())]

@@ -97,7 +97,11 @@ class Sketch:
         shorthand = {name: one for name, one in self.define.items() if name not in self.totals}
         for name, arguments in self.functions.items():
             # An incidence vanishes with each party. A function of the first state alone is its growth.
-            parties = [x for x in arguments if x in self.equations] if arguments != (*self.equations,)[:1] else []
+            parties = (
+                [x for x in arguments if x in self.equations and x[0] not in "Rr"]
+                if arguments != (*self.equations,)[:1]
+                else []
+            )
             shorthand[name] = Definition("*".join(parties) or "1", arguments)
         constants = [Symbol(x) for x in (*self.parameters, *self.totals)]
         return Scope(None, constants, [Symbol(x) for x in self.equations], shorthand)

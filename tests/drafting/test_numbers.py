@@ -3,8 +3,8 @@
 import pytest
 
 from verify.claims.checking import check_paper
+from verify.drafting.evidence.values import amount_in
 from verify.drafting.loading import load
-from verify.drafting.values import amount_in
 
 MODEL = r"""
 \begin{align} S' &= \Lambda - \beta S I - \mu S \\ I' &= \beta S I - (\mu + \gamma) I \end{align}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from verify.documents.document import Formula, Place, Spans
 from verify.documents.glyphs import doubt_about, scripted, tex_of, word_of
-from verify.documents.latex.rows import inline
+from verify.documents.rows import inline
 from verify.documents.spans import joined
 from verify.notation.names import GREEK, LETTER_COMMANDS, script_of
 

@@ -2,7 +2,7 @@
 
 import re
 
-from verify.documents.latex.macros import blanked
+from verify.documents.macros import blanked
 from verify.documents.pasted import equation_in, is_rate
 
 DIRECTIVE = re.compile(r"\s*%*\s*epiverify\s*:(.*)", re.IGNORECASE | re.DOTALL)

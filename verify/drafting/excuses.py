@@ -11,12 +11,12 @@ from verify.drafting.evidence.naming import shown
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import NEAR, Reading, Test
 from verify.drafting.evidence.sample import FREE, TINY
-from verify.drafting.families import (
-    reproduction,
-)
+from verify.drafting.families import reproduction
+from verify.drafting.models.glossary import is_total
 from verify.drafting.models.model import DraftModel
 from verify.drafting.models.variants import special_case
 from verify.dynamics.equilibria import disease_free
+from verify.dynamics.flows import populations
 from verify.notation.names import Name
 from verify.notation.writing import latex
 
@@ -78,6 +78,13 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
         for total in {rest.of(sum(model.states)), *rest.coordinates.values()} - {S.Zero}:
             top, bottom = total.factor().as_numer_denom()
             yield {top: bottom} if top in absent else {}
+        # A total that the equations leave free is meant at its limit.
+        yield {
+            x: rest.of(sum(group))
+            for x in model.parameters
+            for group in populations(model)
+            if is_total(x.name) and all(Name.of(x.name).subscript in state.name for state in group)
+        }
 
 
 def _is_size(x: Symbol) -> bool:

@@ -164,6 +164,8 @@ def _take(study: Study, statement: Statement, families: tuple[Family, ...]) -> N
         is_needed = chosen[0].topic in ("number", "generation") and chosen[0].model.fixed
         chosen = chosen if is_needed or _merit(own)[0] == _merit(chosen)[0] else [one.doubted(True, why) for one in own]
     for reading in chosen if _merit(chosen)[0] == 1 else _excused(study, statement, chosen, families):
+        # No value bears out the choice of an earlier system for a claim that only the engine can judge.
+        reading.guessed(reading.holds is None and reading.model.offset < prime.offset, "it may be about another system")
         reading.notes["switched"] = chosen is not own and reading.holds and reading.model in others
         _remember(study, reading)
 

@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from verify.claims.results import Report, Result, Verdict
 from verify.documents.comments import beside
 from verify.documents.latex.editing import Splice, applied, ways_to_edit
-from verify.documents.latex.macros import shorthands
 from verify.documents.latex.sources import gather
+from verify.documents.macros import shorthands
 from verify.documents.pasted import equation_in
 from verify.documents.reading import TEXT_SUFFIXES
 from verify.errata.blocks import counted, flat, printable

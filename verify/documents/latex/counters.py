@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 
-from verify.documents.latex.macros import argument
+from verify.documents.macros import argument
 
 ROMAN = ((10, "x"), (9, "ix"), (5, "v"), (4, "iv"), (1, "i"))
 STYLE = re.compile(r"\\(arabic|[aA]lph|[rR]oman)\s*\{(\w+)\}|\\the([a-z]+)\s*|\\[A-Za-z]+\s*|[{}]")

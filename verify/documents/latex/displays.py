@@ -6,7 +6,7 @@ from itertools import groupby
 
 from verify.documents.document import Display, Formula, Place
 from verify.documents.latex.counters import Counters, styled
-from verify.documents.latex.rows import Row, display_of
+from verify.documents.rows import Row, display_of
 
 BY_ROW = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray", "numcases", "subnumcases")
 WHOLE = ("equation", "multline", "dmath")

@@ -6,7 +6,7 @@ from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from verify.documents.glyphs import tex_of
-from verify.documents.latex.rows import DROPPED
+from verify.documents.rows import DROPPED
 
 TOKEN = re.compile(
     r"(?<!\\)%.*|\\(?:begin|end|label|tag|[hv]space)\*?\s*\{[^{}]*\}|\\\\(?:\[[^\[\]]*\])?|\\(?:left|right)\s*\."

@@ -10,7 +10,7 @@ from pylatexenc.latexwalker import LatexWalkerError
 
 from verify.documents.document import Formula, Place, Spans
 from verify.documents.inline import Run, with_formulas
-from verify.documents.latex.macros import argument
+from verify.documents.macros import argument
 from verify.documents.structure import theorem_label
 from verify.notation.names import GREEK
 

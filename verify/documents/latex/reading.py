@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from verify.documents.document import Document, Heading
-from verify.documents.latex.macros import RunawayError, expand
 from verify.documents.latex.prose import arguments_of, authors_in, plain
 from verify.documents.latex.scanning import Scanner
 from verify.documents.latex.sources import gather
+from verify.documents.macros import RunawayError, expand
 from verify.documents.spans import text_of
 from verify.documents.structure import structured
 from verify.papers.files import InputError

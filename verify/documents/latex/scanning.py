@@ -21,9 +21,9 @@ from verify.documents.latex import prose
 from verify.documents.latex.counters import Counters, reference
 from verify.documents.latex.displays import Equations
 from verify.documents.latex.frames import FLOATS, Frame
-from verify.documents.latex.macros import argument
-from verify.documents.latex.rows import inline, rows_of
 from verify.documents.latex.sources import Source
+from verify.documents.macros import argument
+from verify.documents.rows import inline, rows_of
 
 DISPLAYS = re.compile(
     r"(equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|IEEEeqnarray|empheq"

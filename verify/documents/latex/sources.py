@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from verify.documents.document import Place
-from verify.documents.latex.macros import blanked
+from verify.documents.macros import blanked
 from verify.documents.markdown import DIRECTIVE, as_latex
 from verify.papers.files import MAX_BYTES, InputError, read_text
 

@@ -22,12 +22,12 @@ from verify.documents.document import (
     Unread,
 )
 from verify.documents.inline import Run, with_formulas
-from verify.documents.latex.macros import RunawayError, expand
-from verify.documents.latex.rows import inline
+from verify.documents.macros import RunawayError, expand
 from verify.documents.markup import paragraphs
 from verify.documents.markup.mathml import MathML
 from verify.documents.markup.paragraphs import Part
 from verify.documents.markup.tree import MAX_BYTES, parse, text_in
+from verify.documents.rows import inline
 from verify.documents.spans import joined, text_of
 from verify.documents.structure import PROOF, STATED, structured, theorem_label
 from verify.papers.files import InputError, read_bytes

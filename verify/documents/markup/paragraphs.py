@@ -7,7 +7,7 @@ from dataclasses import replace
 from verify.documents.document import Block, Display, Formula, Paragraph, Place, Spans, Unread
 from verify.documents.glyphs import doubt_about
 from verify.documents.inline import RELATED, Run, with_formulas
-from verify.documents.latex.rows import display_of, inline, rows_of
+from verify.documents.rows import display_of, inline, rows_of
 from verify.documents.spans import text_of, walk
 from verify.papers.files import InputError
 

@@ -13,7 +13,7 @@ from verify.drafting.evidence.floats import Floats
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Names, Reading
 from verify.drafting.evidence.sample import ANYWHERE, INFECTED, Point
-from verify.drafting.values import (
+from verify.drafting.evidence.values import (
     Amount,
     Choice,
     Setting,

@@ -18,9 +18,7 @@ from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Names, Reading
 from verify.drafting.evidence.reports import Report, best_reading, choices_for, reading_of
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED
-from verify.drafting.families.sensitivity import index_in
-from verify.drafting.text.statements import Statement, name_of
-from verify.drafting.values import (
+from verify.drafting.evidence.values import (
     Amount,
     Choice,
     Column,
@@ -33,6 +31,8 @@ from verify.drafting.values import (
     setting_of,
     words_in,
 )
+from verify.drafting.families.sensitivity import index_in
+from verify.drafting.text.statements import Statement, name_of
 from verify.dynamics.equilibria import disease_free
 from verify.notation.names import STAR
 from verify.notation.spellings import respelled

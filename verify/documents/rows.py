@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from verify.documents.document import Display, Formula, Place
-from verify.documents.latex.macros import argument
+from verify.documents.macros import argument
 
 TOKEN = re.compile(
     r"\\(?:begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\\\\*?(?:\s*\[[-\d. ]*[a-z\\]{2,14}\])?|\\.|:=|\s+"

@@ -81,6 +81,15 @@ def test_a_paper_may_leave_out_an_infected_state(tmp_path):
     assert outcomes(tmp_path, rf"{NEW} \[ F = {F}, \quad V = {V}, \quad V^{{-1}} = {inverse}. \]", model) == [OK] * 3
 
 
+def test_a_slip_is_not_confirmed_where_its_term_vanishes(tmp_path):
+    text = (
+        r"The characteristic equation at the endemic equilibrium is \[ \lambda^3 + c_1 \lambda^2 + c_2 \lambda + c_3 "
+        r"= 0, \] where $c_1 = 3 m + k + g - b I$, $c_2 = (m + b I) (2 m + k + g) + (m + k) (m + g) - b k S$ and "
+        r"$c_3 = (m + b I) (m + k) (m + g) - b k m S$."
+    )
+    assert outcomes(tmp_path, text) == [BAD, OK, OK]
+
+
 def quadratic(constant):
     return (
         AT_REST + r"\[ (\lambda + m) (c_0 \lambda^2 + c_1 \lambda + c_2) = 0, \] where $c_0 = m$, "

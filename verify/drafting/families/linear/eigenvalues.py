@@ -55,7 +55,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
             found += [best] * (is_named or not NUMBER.fullmatch(tex))
         elif best and is_plain and is_expected and whose == "jacobian" and not _is_numeric(tex):
             best.likeness, best.notes["places"] = 0.3 + 0.4 * (certain and said), (points, certain)
-            others = places.elsewhere(reader, points) if is_first and not (certain and len(points) == 1) else []
+            others = places.elsewhere(reader, best, points) if is_first and not (certain and len(points) == 1) else []
             right = next((one for x in others if (one := _at(reader, statement, side, tex, x)) and one.holds), None)
             best = places.settled(reader, statement, best, right)
             found.append(best if certain or best.holds else _unplaced(reader, statement, best, side, tex))

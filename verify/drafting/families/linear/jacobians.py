@@ -37,8 +37,7 @@ def readings(reader: Reader, printed: Printed, general: Term) -> list[Reading]:
     if not found or general.names.unknown:
         return found
     best = max(found, key=lambda one: one.likeness)
-    others = [point for point in places.elsewhere(reader, points) if not reader.is_emptied(general, point)]
-    tried = (_at(reader, printed, general, point) for point in others if not general.symbols & set(reader.model.states))
+    tried = (_at(reader, printed, general, point) for point in places.elsewhere(reader, best, points))
     return [places.settled(reader, printed.statement, best, next((one for one in tried if one and one.holds), None))]
 
 

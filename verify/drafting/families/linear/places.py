@@ -11,7 +11,7 @@ from verify.drafting.evidence.floats import agree, same
 from verify.drafting.evidence.labels import OTHER
 from verify.drafting.evidence.naming import CRITICAL, is_reproduction_name, marked
 from verify.drafting.evidence.reader import Reader
-from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.reading import Names, Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, FREE, INFECTED, Point
 from verify.drafting.models.variants import with_equilibrium
 from verify.drafting.text.statements import Statement, name_of
@@ -97,9 +97,16 @@ def of_spectrum(reader: Reader, statement: Statement) -> Places:
     return Places([*others, *reader.points(statement), ANYWHERE], cue.point not in (None, OTHER))
 
 
-def elsewhere(reader: Reader, tried: Sequence[Point]) -> list[Point]:
+def elsewhere(reader: Reader, failing: Reading, tried: Sequence[Point]) -> list[Point]:
     """The equilibria to try before a formula is blamed, since the words round it may have been misunderstood."""
+    if states_in(reader, failing.names):
+        return []  # where a state is 0, the term with the slip may vanish
     return [point for point in (FREE, INFECTED, *boundaries(reader)) if point not in tried]
+
+
+def states_in(reader: Reader, names: Names) -> set[str]:
+    """Those that a formula uses, bare or marked, itself or through its shorthand."""
+    return (names.own | {state for state, _ in names.coordinates.values()}) & reader.varying.keys()
 
 
 def settled(reader: Reader, statement: Statement, failing: Reading, right: Reading | None) -> Reading:

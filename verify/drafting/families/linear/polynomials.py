@@ -99,7 +99,7 @@ def _readings(reader: Reader, printed: Polynomial) -> list[Reading]:
         said = phrases.SPECTRUM.search(reader.text.before(statement.offset)) or reader.recent(statement, "jacobian")
         if not (said or "J" in statement.sides[0][:12]) or len(term.tree.names) == 1:
             return []
-        tried = (_at(reader, printed, point, False) for point in places.elsewhere(reader, points))
+        tried = (_at(reader, printed, point, False) for point in places.elsewhere(reader, best, points))
         right, other = next((one for one in tried if one and one[0].holds), (None, term))
         if (best := places.settled(reader, statement, best, right)).holds:
             term = other
@@ -110,13 +110,19 @@ def _readings(reader: Reader, printed: Polynomial) -> list[Reading]:
         return [best, *named]
     if len(term.names.unknown) > 1 or any(Name.of(x).subscript.isdigit() for x in term.names.unknown):
         return _without_unknowns(reader, printed, best, term, named)
-    # One slip is one correction: it is told at the coefficient in which it stands.
+    # One slip is one correction: it is told at the coefficient in which it stands, and only once.
+    told = {one.statement for one in reader.study.readings if one.topic == "coefficient" and one.holds is False}
+    if not told.isdisjoint(term.names.sources.values()):
+        return [reader.remark(statement, "charpoly", best.point), *named]
+    strange = [one for one in named if one.holds is False and one.names.unknown]
+    named = [one for one in named if one not in strange[1:]]
     return [*[best] * all(one.holds for one in named), *named]
 
 
 def _at(reader: Reader, printed: Polynomial, point: Point, certain: bool) -> tuple[Reading, Term] | None:
     term = with_entries(reader, printed.tex, printed.statement, point, printed.variable)
-    if not term or (reader.is_emptied(term, point) and not certain):
+    infected = {x.name for x in reader.model.infected}
+    if not term or (point == FREE and not certain and places.states_in(reader, term.names) & infected):
         return None
     sample = (term.names.critical and reader.sample.critical) or reader.sample
     found = coefficients(scalar(term.value), printed.x, sample.at(point))

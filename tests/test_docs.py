@@ -75,7 +75,8 @@ def try_command(line: str, shown: list[str]) -> None:
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page: Path, tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
-    Path("derivations").symlink_to(ROOT / "derivations")
+    for folder in ("derivations", "docs"):
+        Path(folder).symlink_to(ROOT / folder)
     names: dict[str, Any] = {}
     for language, text, prose in examples(page):
         if language in SUFFIXES:

@@ -1,1 +1,1 @@
-"""Paper files, manuscripts and SBML, read into a validated Paper."""
+"""Paper files, read into a validated Paper."""

@@ -12,6 +12,7 @@ from verify.algebra.decide import Effort
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Names, Reading, Term
+from verify.drafting.models.glossary import is_total
 from verify.drafting.text.statements import INEQUALITIES, Statement, name_of, tree_of
 from verify.dynamics.moments import INITIAL, at_moment
 from verify.dynamics.solutions import TIME, at_all_times
@@ -97,6 +98,8 @@ def _relation(reader: Reader, statement: Statement, side: int) -> Iterator[Readi
     term = reader.term(f"${tex}$", statement, known=names)
     if not term or not isinstance(term.value, Compare) or len(term.names.unknown) > 0:
         return
+    if name_of(left) and _is_total(reader, term.value.right):
+        return  # it only names the total
     moments = {x.name.rpartition("_")[2] for x in term.symbols if x not in model.parameters} & set(MOMENTS.values())
     moving = term.symbols & set(model.states)
     if (
@@ -120,6 +123,8 @@ def _relation(reader: Reader, statement: Statement, side: int) -> Iterator[Readi
     reading.topic, reading.likeness = "solution", 0.7
     if moving:
         reading.holds = at_all_times(model, model.region, term.value, Effort.QUICK).proved or None
+    is_nearly = any(is_total(name) and "(N" not in meaning for name, meaning in names.define.items())
+    reading.doubted(is_nearly, "the total is exactly the initial value of one state")
     loose = relation == "=" and TIME in term.symbols
     reading.doubted(loose, "an equation is meant, and no bound").guessed(
         moving and relation != "=" and not _is_total(reader, term.value.left), "its hypotheses may stand in the prose"

@@ -11,6 +11,7 @@ def _any(*phrases: str) -> re.Pattern[str]:
 EXPLAINS = _any(r"[\W\d]*(?:where|with|here|in which|let|for|and|donde|con|onde|com|sendo|siendo)\b", r"\W*$")
 NEW_SENTENCE = re.compile(r"\.\s+(?!Here|Where|With|In (?:this|the above|which))[A-Z]")
 WHERE = _any(r"\b(?:where|donde|onde)\b")
+AT_REST = _any(r"\b(?:equil[ií]bri\w+|steady|stationary)\b")
 CONDITIONAL = _any(
     r"\b(?:if|when(?:ever)?|case|suppose|setting|provided|equilibri\w+|steady|simulat\w+|fig(?:ure)?s?|bifurcat\w+)\b",
     r"\b(?:si|cuando|quando|equilíbrio)\b",

@@ -257,9 +257,11 @@ class Sketcher:
         offset, name = entry.statement.offset, entry.name
         dynamic = any(x in self.states or is_total(x) for x in tree.names) and not self.states.isdisjoint(tree.names)
         force = dynamic and (name in self.timed or Name.of(name).base in ("lambda", "Lambda") or bool(summands(tree)))
-        if force or entry.statement in self.inherited or self.glossary.explains(entry, self.last):
+        if entry.statement in self.inherited or self.glossary.explains(entry, self.last):
             return True
         lead, distance = self.text.lead(offset), offset - self.last.offset
+        if force and not self._is_balance(entry, tree):
+            return True
         called = name in self.applied
         if phrases.CONDITIONAL.search(lead) and not (called and distance < 0):
             return False
@@ -269,6 +271,13 @@ class Sketcher:
         introduced = entry.statement.display if dynamic else phrases.WHERE.search(lead)
         follows = 0 < distance < 4 * NEARBY and not phrases.CONDITIONAL.search(self.text.section(offset).name)
         return close or ahead or called or bool(introduced and follows)
+
+    def _is_balance(self, entry: Entry, tree: Node) -> bool:
+        """Whether it only sets the births of a state equal to its losses, as at an equilibrium."""
+        rates = (tree_of(self.texts[x], self.vocabulary) for x in self.states.intersection(tree.names))
+        firsts = (rate.bare.children[0] for rate in rates if rate and rate.bare.shape == "sum")
+        is_births = any(one.names == [entry.name] for one in firsts)
+        return is_births and not summands(tree) and bool(phrases.AT_REST.search(self.text.lead(entry.statement.offset)))
 
     def _is_usable(self, tree: Node, name: str, arguments: tuple[str, ...]) -> bool:
         """Whether a formula can be a model's shorthand, and is no estimate, equilibrium value or other model's."""

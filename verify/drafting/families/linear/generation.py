@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from verify.drafting.evidence.sample import FREE, Sample
 from verify.drafting.families.linear.printed import Comparison, Printed, arrangement, head, order_key, size_of
 from verify.drafting.models.variants import variant
 from verify.drafting.text.statements import Statement
+from verify.dynamics.nextgeneration import default_split, inflows
 from verify.notation.operators import matrix
 
 NAMES = ("F", "V", "FV^-1", "V^-1")
@@ -108,7 +110,31 @@ def _as(reader: Reader, printed: Printed, name: str) -> Reading | None:
     wrong = compared.weighed(reading).notes.get("wrong", np.ones(there.shape, bool))
     rows = {model.states[i] for i, row in zip(order, wrong, strict=True) if row.any()}
     reading.doubted(rows.isdisjoint(model.infected), "the rows of the states that are not infected are meant too")
+    last = reader.recent(statement, "generation")
+    follows = name == "FV^-1" and last and last.holds is False and OTHER_SPLIT in last.guesses
+    reading.guessed(follows or _is_split(reader, name, there, order), OTHER_SPLIT)
     return reading.guessed(name == "FV^-1" and _is_commuted(reader, there, order), "it is $V^{-1}F$")
+
+
+def _is_split(reader: Reader, name: str, printed: Array, order: Sequence[int]) -> bool:
+    """Whether its F has the usual new infections and some other inflows. A large model has too many splits to try."""
+    model, sample = reader.model, reader.sample
+    infected, jacobian, usual = model.indices(model.infected), sample.jacobian(FREE), next(sample.splits(), None)
+    if name == "FV^-1" or jacobian is None or usual is None or sorted(order) != sorted(infected):
+        return False
+    with suppress(np.linalg.LinAlgError):
+        back = np.ix_(*[[list(order).index(i) for i in infected]] * 2)
+        given = (np.linalg.inv(printed) if name == "V^-1" else printed)[back]
+        f = given if name == "F" else given + jacobian[np.ix_(infected, infected)]
+        others = [one for one in inflows(model) if one not in default_split(model).inflows]
+        for i, j in np.ndindex(f.shape):
+            slopes = [sample.generic(one.slopes[j]) for one in others if one.row == i and one.slopes[j] != 0][:8]
+            sums = (sum(chosen) for k in range(len(slopes) + 1) for chosen in combinations(slopes, k))
+            # With 1 added, what rounding leaves of a difference counts as 0.
+            if not any(same(1 + f[i, j], 1 + usual[0][i, j] + one) for one in sums):
+                return False
+        return True
+    return False
 
 
 def _is_commuted(reader: Reader, printed: Array, order: Sequence[int]) -> bool:

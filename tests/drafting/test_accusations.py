@@ -1,0 +1,46 @@
+"""Right work that looks like an error is not accused, and the error next to it still is."""
+
+import pytest
+
+from verify.claims.checking import check_paper
+from verify.drafting.loading import load
+
+
+def accused(folder, text):
+    (folder / "paper.tex").write_text(text)
+    results = check_paper(load(folder / "paper.tex")).results
+    assert results
+    return [one.claim.kind for one in results if one.verdict.value in ("refuted", "ill-formed") and not one.query]
+
+
+def matrix(*rows):
+    return r"\begin{pmatrix}" + r" \\ ".join(rows) + r"\end{pmatrix}"
+
+
+def test_a_balance_at_an_equilibrium_does_not_define_the_births(tmp_path):
+    (tmp_path / "paper.tex").write_text(
+        r"""\[ S' = \Lambda - b S I - m S, \quad I' = b S I - k I \]
+        \section{Analysis}
+        An endemic equilibrium must meet the condition \[ \Lambda = S (m + b I). \]
+        The reproduction number is \[ R_0 = \frac{b \Lambda}{m k}. \]"""
+    )
+    results = check_paper(load(tmp_path / "paper.tex")).results
+    assert [one.verdict.value for one in results if one.claim.kind == "r0"] == ["confirmed"]
+
+
+@pytest.mark.parametrize(("last", "expected"), [("n", []), ("n + m", ["next-generation"])])
+def test_a_split_that_counts_many_transfers_as_new(tmp_path, last, expected):
+    model = r"""\begin{align} S' &= L - S (a E + b I + c A + d Q) - m S \\ E' &= S (a E + b I + c A + d Q) - h E \\
+        I' &= p E - k I \\ A' &= q E + r I - g A \\ Q' &= u E + v I + w A - n Q \end{align}"""
+    v = matrix("h & 0 & 0 & 0", "-p & k & 0 & 0", "0 & 0 & g & 0", f"0 & 0 & 0 & {last}")
+    text = (
+        model + rf"The disease-free equilibrium is $(L/m, 0, 0, 0, 0)$. The next-generation method has \[ V = {v}. \]"
+    )
+    assert accused(tmp_path, text) == expected
+
+
+def test_a_total_is_still_the_sum_after_it_was_an_initial_value(tmp_path):
+    text = r"""\[ S' = c N - b S I - m S, \quad I' = b S I - (g + m) I, \quad R' = g I - m R \]
+        \[ R_0 = \frac{b c N}{m (g + m)} \] Think of an outbreak with $S(0) = N$. The size of the population is
+        \[ N(t) = S(t) + I(t) + R(t) = N(0) e^{-m t} + \frac{c}{m} N (1 - e^{-m t}). \]"""
+    assert accused(tmp_path, text) == []

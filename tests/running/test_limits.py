@@ -24,6 +24,7 @@ from support.commandline import (
 )
 
 from verify.claims import checking
+from verify.claims.repair import explaining
 from verify.claims.deriving import Section, derive_section
 from verify.dynamics.model import Model
 from verify.papers.files import InputError
@@ -170,6 +171,6 @@ def test_a_broken_write_keeps_the_old_file(tmp_path: Path, monkeypatch: pytest.M
 
 def test_a_verdict_survives_a_stopped_explanation(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(tasks, "check_in_steps", checking.check_in_steps)
-    monkeypatch.setattr(checking, "repair", lambda *arguments: inside_flint())
+    monkeypatch.setattr(explaining, "repair", lambda *arguments: inside_flint())
     found = results(write(tmp_path / "p.toml", claim("wrong", WRONG), claim("after")), "--timeout", 1)
     assert [(one["verdict"], one["repair"]) for one in found.values()] == [("refuted", None), ("confirmed", None)]

@@ -86,7 +86,9 @@ def _may_be_paper(file: Path) -> bool:
         return True
     if suffix == ".toml":
         with suppress(ValueError, RecursionError):  # or it is the configuration of some other program
-            return not (keys := tomllib.loads(text)) or any(key.lower() in PAPER_KEYS for key in keys)
+            keys = tomllib.loads(text)  # a formatter's `format` is a table, and ours a version
+            is_versioned = not isinstance(keys.get("format", {}), dict)
+            return not keys or is_versioned or any(key.lower() in PAPER_KEYS for key in keys)
         return True
     if suffix in SBML:
         return bool(re.search(r"<(\w+:)?sbml\b", text)) or is_jats(file)

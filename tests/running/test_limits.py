@@ -24,8 +24,8 @@ from support.commandline import (
 )
 
 from verify.claims import checking
-from verify.claims.repair import explaining
 from verify.claims.deriving import Section, derive_section
+from verify.claims.repair import explaining
 from verify.dynamics.model import Model
 from verify.papers.files import InputError
 from verify.running import commands, supervising, tasks

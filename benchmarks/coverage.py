@@ -90,9 +90,11 @@ def matches(written: list[Claim], drafted: list[Claim]) -> dict[str, Claim]:
                 (SequenceMatcher(None, outline(one), text, autojunk=False).ratio() for text in texts), default=0
             )
             short = len(outline(one)) < 4 and one.kind != other.kind
-            pairs += [(-score, one.kind != other.kind, one.id, other.id, other)] * (score >= ALIKE and not short)
+            # One chain may give the same value to several quantities.
+            rank = -score, one.kind != other.kind, -SequenceMatcher(None, one.label or "", other.label or "").ratio()
+            pairs += [(rank, one.id, other.id, other)] * (score >= ALIKE and not short)
     found: dict[str, Claim] = {}
-    for *_, key, _, other in sorted(pairs, key=lambda pair: pair[:4]):
+    for *_, key, _, other in sorted(pairs, key=lambda pair: pair[:3]):
         if key not in found and other not in found.values():
             found[key] = other
     return found

@@ -95,6 +95,7 @@ class Naming:
         self.own = self.scope.vocabulary.names - {R_0} | {x.name for x in model.parameters} | {*draft.definitions}
         self.literal = False  # whether to take even a misprinted number as printed
         self.told: dict[str, str] = {}  # the names that a comment defines
+        self.respelled: dict[str, str] = {}  # the parameters that another system of the text has in the other case
         self.fault = ""  # why the last formula was not read
         self._last: Statement | None = None
         self._terms: dict[tuple[object, ...], Term | None] = {}  # of that statement
@@ -212,6 +213,7 @@ class Naming:
         if entry and self._as_defined(name, entry, point, names, open_):
             return
         alike = [x for x in self.own if loose(x).lower() == loose(name).lower() and x[0] == name[0]]
+        alike = [self.respelled[name]] if name in self.respelled else alike
         if name == "pi" and any(HOPF.search(one.name) for one in self.glossary.text.headings):
             names.define[name] = "arccos(-1)"
         elif name == "N":

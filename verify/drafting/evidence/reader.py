@@ -73,6 +73,9 @@ class Reader(Naming):
         super().__init__(draft, study.glossary, study.marks, study.numbers)
         self.study, self.draft, self.text = study, draft, study.text
         self.sample = Sample(draft.model)
+        own = {x.name for x in draft.model.parameters if len(x.name) == 1}
+        for other in ({*one.sketch.parameters} for one in study.models.all if one.printed):
+            self.respelled |= {x.swapcase(): x for x in own - other if x.swapcase() in other - self.own}
         for comment in (one for one in study.directives.all if one.word == "define"):
             head, _, body = comment.value.partition("=")
             self.told |= {name: formula(body)} if (name := name_of(head, True)) else {}

@@ -11,19 +11,28 @@ from verify.drafting.text.statements import Statement, head_of
 from verify.notation.operators import scalar
 
 DIVERGENCE = re.compile(r".*\\partial.*\\partial.*\+.*\\partial.*|.*(?:\\nabla|div).*")
+RECIPROCAL = re.compile(r"1\s*/([^-+/()]+)")  # 1/SI and 1/S.I have the whole product below the line
 
 
-def multiplier(reader: Reader, offset: int, reach: int = 1500) -> Term | None:
-    """The first function of the states that is defined where Dulac's name last stands."""
+def multiplier(reader: Reader, offset: int, reach: int = 1500, tex: str = "") -> Term | None:
+    """The function of the states that a formula names; or else the first one where Dulac's name last stands."""
     text = reader.text
     said = list(phrases.DULAC.finditer(text.prose, max(0, offset - reach), offset))
     for start in [match.start() for match in said[::-1]]:
-        for one in text.statements_in(max(0, start - 80), offset)[:8]:
-            term = reader.read(one.equal[-1], one) if len(one.equal) > 1 and head_of(one.sides[0]) else None
+        since = text.statements_in(max(0, start - 80), offset)
+        for one in [*(one for one in since[::-1] if _is_named(one, tex)), *since[:8]]:
+            body = rf"\frac{{1}}{{{match[1]}}}" if (match := RECIPROCAL.fullmatch(one.equal[-1])) else one.equal[-1]
+            term = reader.read(body, one) if len(one.equal) > 1 and head_of(one.sides[0]) else None
             if term and isinstance(term.value, Expr) and reader.model.states_in(term.value) and not term.value.is_Add:
                 term.names.sources["multiplier"] = one
                 return term
     return None
+
+
+def _is_named(definition: Statement, tex: str) -> bool:
+    """Whether a formula has the function that a statement such as B(S, I) = ... defines."""
+    name, bracket, _ = definition.sides[0].partition("(")
+    return bool(bracket and name and re.search(rf"(?<![A-Za-z\\]){re.escape(name.strip())}(?!_)", tex))
 
 
 def plane(reader: Reader, term: Term, tex: str = "") -> list[str]:
@@ -37,7 +46,7 @@ def plane(reader: Reader, term: Term, tex: str = "") -> list[str]:
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
     is_divergence = len(statement.equal) > 1 and DIVERGENCE.fullmatch(statement.sides[0])
-    factor = multiplier(reader, statement.offset) if is_divergence else None
+    factor = multiplier(reader, statement.offset, tex=statement.sides[0]) if is_divergence else None
     term = reader.read(statement.equal[-1], statement) if factor else None
     if not factor or not term or not isinstance(term.value, Expr):
         return []
@@ -50,4 +59,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         "formula", [term, true], statement, "the divergence in Dulac's criterion", test, side=side, of=of
     )
     reading.topic, reading.likeness = "divergence", reading.likeness or reader.overlap(term.symbols, true.symbols) + 0.2
-    return [reading]
+    if reading.holds:
+        return [reading]
+    # The first side may only spell out the operator, in names that stand for the equations.
+    return [reading.guessed(r"\partial" in term.text, "its derivatives may be of other functions")]

@@ -81,6 +81,7 @@ def _equations(reader: Reader, new: DraftModel) -> Iterator[Reading]:
                 for one in nearby
                 if one.equal[1:] and one not in reader.draft.used
             )
-            readings.append(reading.guessed(term.names.unknown or is_reused, "the new parameters were not all found"))
+            is_new = term.names.unknown or (not reading.holds and reader.respelled.keys() & term.names.define.keys())
+            readings.append(reading.guessed(is_new or is_reused, "the new parameters were not all found"))
     for reading in readings:
         yield reading.doubted(not any(one.holds for one in readings), "no equation bears out the change as it was read")

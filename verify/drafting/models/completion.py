@@ -204,13 +204,14 @@ def _set_origin(draft: DraftModel, sketch: Sketch) -> None:
         sketch = sketch.declaring(level) if level != "1" else sketch
         totals |= {tuple(group): level} if is_constant(sketch, group, level) else {}
         # Healthy classes that feed each other share the level as the equations say. Otherwise the first has it all.
-        if len(own) > 1 and set(own) <= {x.name for x in sketch.parts.produced([Symbol(own[0])])}:
+        unfed = [x for x in own[1:] if Symbol(x) not in sketch.parts.produced([Symbol(own[0])])]
+        point |= dict.fromkeys(unfed, "0")
+        if len(own) - len(unfed) > 1:
             assume.append(f"{' + '.join(group)} = {level}")
         else:
-            point |= dict.fromkeys(own, "0") | {own[0]: level}
-            doubts += [f"how do {', '.join(own)} share the population? Say so with `epiverify: disease-free`"] * (
-                len(own) > 1
-            )
+            point[own[0]] = level
+        if unfed:
+            doubts.append(f"how do {', '.join(own)} share the population? Say so with `epiverify: disease-free`")
     names = [x for text in given.values() for x in parse(text, sketch.vocabulary).names]
     sketch = sketch.declaring(*(x for x in names if x not in sketch.vocabulary.names))
     assume += [x for x in _shares(replace(sketch, equations={**sketch.equations, **given})) if x not in assume]

@@ -30,6 +30,15 @@ LOOK_BACK = 200  # statements, for a special case
 Ranked = tuple[float, DraftModel | None]  # below 0 it is likelier than the printed model, and above 0 less likely
 
 
+def _has_origin(model: DraftModel) -> bool:
+    """Whether there is one disease-free point, at which the first state has not drained away."""
+    try:
+        point = disease_free(model.model)
+        return not point.unknown and point.of(model.model.states[0]) != 0
+    except (UndeterminedError, TooLargeError):
+        return False
+
+
 class Implied:
     def __init__(self, model: DraftModel, text: Text) -> None:
         self.model, self.sketch, self.text = model, model.sketch, text
@@ -184,7 +193,19 @@ class Implied:
             if closed:
                 closed.excuse = f"it holds where ${name_latex(inflows[0])} = 0$; otherwise the infection never ends"
             found.insert(0, (1, closed))
-        return [*found, (-1, self.regime)]
+        return [*found, *((1, case) for case in self._with_origin()), (-1, self.regime)]
+
+    def _with_origin(self) -> list[DraftModel]:
+        """Where the equations fix no disease-free point: the text's cases, even of a caption, in which they do."""
+        if _has_origin(self.model):
+            return []
+        zeros = (name_of(one.sides[0]) for one in self.text.statements if one.equal[1:] == ("0",))
+        names = [x for x in dict.fromkeys(zeros) if x and x in self.model.table.get("parameters", ())]
+        cases = (special_case(self.model, {x: "0"}) for x in names[:4])
+        found = [case for case in cases if case and _has_origin(case)]
+        for case in found:
+            case.excuse = f"it holds for {case.where}; otherwise no disease-free point has susceptibles"
+        return found
 
     @cached_property
     def regime(self) -> DraftModel | None:

@@ -13,7 +13,7 @@ from verify.drafting.models import phrases
 from verify.drafting.models.glossary import is_total, summands
 from verify.drafting.models.shorthand import NEARBY
 from verify.drafting.models.sketch import Sketch
-from verify.drafting.text.statements import Statement, name_of, tree_of
+from verify.drafting.text.statements import Statement, differentiated, name_of, tree_of
 from verify.dynamics.flows import populations
 from verify.dynamics.model import Model
 from verify.notation.names import Name, loose
@@ -95,7 +95,9 @@ def with_totals(sketch: Sketch) -> tuple[Sketch, Totals]:
         if is_constant(printed, states, name) and not any(map(is_total, whole)):
             constant[tuple(states)] = name
             sketch = sketch.declaring(name)
-        elif name in printed.constant or (name in printed.totals and _breeds(printed, name, states)):
+        elif name in printed.constant or (
+            name in printed.totals and _breeds(printed, name, states) and not _is_divided_out(printed, name, states)
+        ):
             sketch = sketch.declaring(name)
         elif states and name not in printed.define and printed.divides(name) and not _breeds(printed, name, states):
             if any(flow.state.name in states and not flow.needs for flow in printed.parts.gains):
@@ -117,6 +119,16 @@ def _breeds(sketch: Sketch, name: str, states: Sequence[str]) -> bool:
     return Symbol(name) in symbols_of(births) and Symbol(name) not in symbols_of(
         normal(births / Symbol(name), Region())
     )
+
+
+def _is_divided_out(sketch: Sketch, name: str, states: Sequence[str]) -> bool:
+    """Whether the text lets a total vary, and goes on in the shares of it, which do come to rest."""
+    later = [one for one in nearby(sketch) if one.rank > sketch.system.last.rank and len(one.equal) > 1]
+    rates = [one.equal[-1] for one in later if name_of(differentiated(one.sides[0]) or "") == name]
+    trees = (tree_of(one.equal[-1], sketch.vocabulary) for one in later if name_of(one.sides[0]))
+    quotients = [[kid.bare.text for kid in tree.children] for tree in trees if tree and tree.shape == "quotient"]
+    shares = {top for top, bottom in quotients if top in states and bottom == name}
+    return bool(rates) and "0" not in rates and len(shares) > 1 and not phrases.CONSTANT.search(prose_round(sketch))
 
 
 def at_start(tex: str) -> str:

@@ -1,7 +1,7 @@
 """The null vectors of the Jacobian at the threshold, and the centre-manifold coefficients that they give."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from sympy import Expr
@@ -18,6 +18,8 @@ from verify.notation.names import Name
 MAX_STATES = 12
 REACH = 5000  # characters of prose, from the words that announce a vector
 TRANSPOSED = re.compile(r"\s*\^\s*(?:\{(?:\\[a-z]+\{T\}|T|t|\\top)\}|T|\\top)$")
+LIST = re.compile(r"[(\[](.*,.*)[)\]]")
+SUMMED = re.compile(r".*\\sum.*\\partial\s*\^\W*2.*\\partial\s*[xyz]_\W*[ij]\W*\\partial\s*(?P<state>[xyz]_)?.*")
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
@@ -86,7 +88,8 @@ def _letters(reader: Reader, statement: Statement) -> dict[bool, str]:
 
 
 def _letter(reader: Reader, statement: Statement) -> str | None:
-    listed = re.match(r"(?:[(\[]|\\begin\{\w+\})\s*((?:\\[a-z]+|[a-z])_\{?1\}?)\s*(?:,|\\\\|&)", statement.equal[-1])
+    names = statement.sides[0] if LIST.match(statement.sides[0]) else statement.equal[-1]
+    listed = re.match(r"(?:[(\[]|\\begin\{\w+\})\s*((?:\\[a-z]+|[a-z])_\{?1\}?)\s*(?:,|\\\\|&)", names)
     name = Name.of(name_of(listed[1] if listed else statement.sides[0]) or "")
     is_entry = name.subscript.isdigit() and str(name) not in reader.own and (listed or len(statement.equal) > 1)
     return name.base if is_entry and not _is_state(reader, statement, str(name)) else None
@@ -97,16 +100,23 @@ def _is_state(reader: Reader, statement: Statement, name: str) -> bool:
     return bool(term and term.value in reader.model.states)
 
 
+def _stated(statement: Statement) -> list[tuple[str | None, str]]:
+    """The names that it gives values, one by one or as in (w_1, w_2) = (a, b)."""
+    lists = [LIST.fullmatch(TRANSPOSED.sub("", side)) for side in statement.equal[-2:]]
+    cells = [one[1].split(",") for one in lists if one]
+    if len(cells) == 2 and len(cells[0]) == len(cells[1]):
+        return [(name_of(name), body.strip()) for name, body in zip(*cells, strict=True)]
+    return [(name_of(side), statement.equal[-1]) for side in statement.equal[:-1]]
+
+
 def _meanings(reader: Reader, statement: Statement, letter: str, vector: NullVector) -> tuple[int, Names]:
     """The entry that sets the scale, and what all the entries then are."""
     names = {k: f"{letter}_{k}" for k in range(1, len(vector.order) + 1)}
     letters = set(_letters(reader, statement).values())
     near = reader.text.statements_in(statement.offset - REACH, statement.offset + REACH // 3)
     near = sorted(near, key=lambda one: abs(one.rank - statement.rank))
-    bodies = {
-        k: next((one.equal[-1] for one in near if name in map(name_of, one.equal[:-1])), "")
-        for k, name in names.items()
-    }
+    stated = [pair for one in near for pair in _stated(one)]
+    bodies = {k: next((body for x, body in stated if x == name), "") for k, name in names.items()}
     uses = {k: tree.names if (tree := tree_of(body, reader.vocabulary)) else [] for k, body in bodies.items()}
 
     def merit(k: int) -> tuple[bool, int]:
@@ -169,7 +179,13 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
     """All the entries at once. They may have any scale, so the one that fits most of the others sets it."""
     said = [*phrases.NULL_VECTOR.finditer(reader.text.before(statement.offset, 400))]
     tex = TRANSPOSED.sub("", statement.equal[-1])
-    if said and _letter(reader, statement) and not Name.of(name_of(statement.sides[0]) or "").subscript:
+    is_valued = LIST.match(statement.sides[0])
+    if (
+        said
+        and not is_valued
+        and _letter(reader, statement)
+        and not Name.of(name_of(statement.sides[0]) or "").subscript
+    ):
         return [reader.remark(statement, "scale")]  # it only names the entries
     term = reader.read(tex, statement, FREE) if said and ("," in tex or "matrix" in tex) else None
     there = reader.sample.critical and reader.sample.critical.at(FREE)
@@ -189,7 +205,7 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
     if not fits or not term.symbols:
         return []
     i, pivot = max(fits, key=fits.__getitem__)
-    names = Names({"printed": term.text}, variables=term.names.unknown)
+    names = Names({"printed": term.text}, variables=term.names.unknown) | replace(term.names, unknown=[])
     place = f"1, {pivot}" if len(term.value) == 1 else f"{pivot}, 1"
     of = f"entry(printed, {place})*{vectors[i].scaled(pivot)}"
     found = _at_threshold(reader, statement, tex, of, names, vectors[i].subject)
@@ -200,8 +216,17 @@ def _tuple(reader: Reader, statement: Statement) -> list[Reading]:
     return found
 
 
+def _which(reader: Reader, statement: Statement) -> str | None:
+    """A coefficient of another name is told by the sum that defines it."""
+    name = name_of(statement.sides[0])
+    for one in reader.text.statements_in(statement.offset - REACH, statement.offset + 1)[::-1] if name else ():
+        if one.equal[1:] and name_of(one.sides[0]) == name and (summed := SUMMED.fullmatch(one.sides[1][:300])):
+            return "a" if summed["state"] else "b"
+    return name
+
+
 def _coefficient(reader: Reader, statement: Statement) -> list[Reading]:
-    name, tex = name_of(statement.sides[0]), statement.equal[-1]
+    name, tex = _which(reader, statement), statement.equal[-1]
     if name not in ("a", "b") or "sum" in tex or not phrases.CENTRE.search(reader.text.before(statement.offset, 6000)):
         return []
     letters, names, rows = _letters(reader, statement), Names(), []
@@ -214,7 +239,7 @@ def _coefficient(reader: Reader, statement: Statement) -> list[Reading]:
     if name == "b" and solved is None:
         return []
     of = f"centre_{name}({', '.join([*rows, solved.notes['parameter']] if solved and name == 'b' else rows)})"
-    subject = f"the centre-manifold coefficient ${name}$"
+    subject = f"the centre-manifold coefficient ${statement.sides[0]}$"
     found = _at_threshold(reader, statement, tex, of, names, subject)
     if found and not found[0].holds and (unsaid := set(names.variables) - {x.name for x in found[0].symbols}):
         # A free entry that the formula does not show has been set to 1.

@@ -23,6 +23,7 @@ from verify.notation.names import Name
 LETTERS = ("lambda", "xi", "Lambda", "omega")
 _JOINING = r"(?:\W|⟦\d+⟧|\d|and|given (?:by|as)|thus|then|clearly|respectively|as follows|twice)*$"
 LISTING = re.compile(rf"(?i)eigen[ -]?values?\b(?:[^.]{{0,90}}?\b(?:are|is|were|namely|i\.e)\b)?{_JOINING}")
+ROOTS_ARE = re.compile(rf"\broots? (?:are|is)\b{_JOINING}")
 ENCLOSED = re.compile(r"\\\{(.*)\\\}|[(\[](.*,.*)[)\]](?:\^\{?(?:T|\\top)\}?)?")
 
 
@@ -41,11 +42,13 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     # A bare formula may stand in the sentence for any reason, and another letter may mean anything.
     is_plain = is_named or "," in listed[0][1] or listed[0][1].lstrip("(").startswith("-")
     is_plain = is_plain and (is_named or len(statement.equal) == 1 or not head.base)
-    whose, (points, certain) = places.subject(reader, statement), places.of_spectrum(reader, statement)
+    whose, where = places.subject(reader, statement), places.of_spectrum(reader, statement)
+    points, certain = where
     is_first = not (last and last.topic == "eigenvalue" and last.holds and offset - last.offset < 200)
     found: list[Reading] = []
     for side, tex in listed:
         options = [one for point in points if (one := _at(reader, statement, side, tex, point))]
+        options = [one for one in options if not places.is_hollow(reader, one.names, one.point, where)]
         best = next((one for one in options if one.holds), options[0] if options else None)
         if whose == "generation" and (tex == "0" or not (best and best.holds)):
             found += _of_generation(reader, statement, side, tex) if is_plain else ()
@@ -58,6 +61,7 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
             others = places.elsewhere(reader, best, points) if is_first and not (certain and len(points) == 1) else []
             right = next((one for x in others if (one := _at(reader, statement, side, tex, x)) and one.holds), None)
             best = places.settled(reader, statement, best, right)
+            best.doubted(not (is_named or best.holds) and _are_roots(reader, statement), "these roots are eigenvalues")
             found.append(best if certain or best.holds else _unplaced(reader, statement, best, side, tex))
     return found
 
@@ -98,7 +102,7 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
     head, last = Name.of(name_of(first) or ""), reader.recent(statement, "charpoly")
     if re.search(r"(?i)vectors?\b(?!.*eigen[ -]?val)", reader.text.sentence(statement.offset)[-80:]):
         return []
-    is_announced = LISTING.search(reader.text.lead(statement.offset))
+    is_announced = LISTING.search(reader.text.lead(statement.offset)) or _are_roots(reader, statement)
     if len(sides) == 1:
         term = (
             reader.read(_unpacked(first), statement) if is_announced and statement.sides[1:] in ((), ("0",)) else None
@@ -116,6 +120,13 @@ def _listed(reader: Reader, statement: Statement) -> list[tuple[int, str]]:
     if not head.base or not indexed or head.label or not (is_usual or (is_announced and head.subscript)):
         return []
     return [(k, _unpacked(side)) for k, side in enumerate(sides) if Name.of(name_of(side) or "").base != head.base]
+
+
+def _are_roots(reader: Reader, statement: Statement) -> re.Match[str] | None:
+    """Just after a Jacobian or its polynomial, "the roots" are its eigenvalues."""
+    last = next(reader.study.before(statement.offset), None)
+    is_next = last and last.topic in ("jacobian", "charpoly", "eigenvalue") and statement.offset - last.offset < 200
+    return ROOTS_ARE.search(reader.text.sentence(statement.offset)) if is_next else None
 
 
 def _unpacked(tex: str) -> str:

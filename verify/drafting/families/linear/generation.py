@@ -68,16 +68,10 @@ def _in_own_states(reader: Reader, printed: Printed, reading: Reading) -> Readin
     return _as(reader.study.reader(other), printed, reading.keys["of"]) if other else None
 
 
-def _order(reader: Reader, statement: Statement, printed: Array, name: str) -> list[int]:
-    """F alone says little about the order of the states, so the V beside it decides."""
-    model, values = reader.model, reader.sample.at(FREE)
+def _order(reader: Reader, printed: Array, name: str) -> list[int]:
+    """The order of the states in which the true matrix is most like the printed one."""
+    model = reader.model
     everything, infected = range(len(model.states)), model.indices(model.infected)
-    nearby = reader.text.statements[max(0, statement.rank - 8) : statement.rank + 8]
-    for other in sorted(nearby, key=lambda one: abs(one.rank - statement.rank - 0.4)):
-        term = reader.read(other.equal[-1], other, FREE) if head(other) == "V" else None
-        if term and values and size_of(term) == len(printed):
-            printed, name = values(matrix(term.value)), "V"
-            break
     true = next(generation_matrices(name, everything, reader.sample), None)
     if true is None and len(printed) > len(infected):
         return [*infected, *(i for i in everything if i not in infected)][: len(printed)]
@@ -92,15 +86,44 @@ def _order(reader: Reader, statement: Statement, printed: Array, name: str) -> l
     return max(options, key=merit, default=infected[: len(printed)])
 
 
+def _block(name: str, rows: Sequence[int], columns: Sequence[int], sample: Sample) -> Iterator[Array]:
+    return (true[:, [rows.index(i) for i in columns]] for true in generation_matrices(name, rows, sample))
+
+
+def _layout(reader: Reader, statement: Statement, printed: Array, name: str) -> tuple[list[int], list[int]]:
+    """The states of the rows and of the columns. They differ if a right V is differentiated in another order."""
+    beside, infected = _beside(reader, statement, len(printed)), [*reader.model.indices(reader.model.infected)]
+    order = _order(reader, printed, name) if beside is None else _order(reader, beside, "V")
+    for rows in (order, infected):
+        true = next(generation_matrices("V", rows, reader.sample), None) if len(rows) == len(order) else None
+        if beside is not None and true is not None:
+            columns = [i for column in beside.T for i, other in zip(rows, true.T, strict=True) if same(column, other)]
+            if sorted(columns) == sorted(rows):
+                return {"V^-1": (columns, rows), "FV^-1": (rows, rows)}.get(name, (rows, columns))
+    return order, order
+
+
+def _beside(reader: Reader, statement: Statement, size: int) -> Array | None:
+    """The nearest V of this size. F alone says little about the order of the states, so this decides."""
+    values = reader.sample.at(FREE)
+    nearby = reader.text.statements[max(0, statement.rank - 8) : statement.rank + 8]
+    for other in sorted(nearby, key=lambda one: abs(one.rank - statement.rank - 0.4)):
+        term = reader.read(other.equal[-1], other, FREE) if head(other) == "V" else None
+        if term and values and size_of(term) == size:
+            return np.asarray(values(matrix(term.value)))
+    return None
+
+
 def _as(reader: Reader, printed: Printed, name: str) -> Reading | None:
     model, values, statement = reader.model, reader.sample.at(FREE), printed.statement
     term = printed.read(reader, FREE)
     if not term or not values or reader.is_emptied(term, FREE):
         return None
     there = values(matrix(term.value))
-    order = _order(reader, statement, there, name)
-    compared = Comparison(reader, term, FREE, partial(generation_matrices, name, order))
+    order, columns = _layout(reader, statement, there, name)
+    compared = Comparison(reader, term, FREE, partial(_block, name, order, columns))
     keys: dict[str, object] = {"of": name, "order": order_key(reader, order, model.infected)}
+    keys |= {"columns": [model.states[i].name for i in columns]} if columns != order else {}
     keys |= {} if term.symbols & set(model.states) else {"at": None}
     reading = reader.reading("next-generation", [term], statement, "", compared.test, FREE, printed.side, **keys)
     reading.subject = f"the matrix ${name.replace('-1', '{-1}')}$ of the next-generation method"

@@ -2,9 +2,9 @@
 
 from verify.drafting.evidence import phrases
 from verify.drafting.evidence.reader import Reader
-from verify.drafting.evidence.reading import Reading, Term
+from verify.drafting.evidence.reading import NEAR, Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE
-from verify.drafting.families.linear import generation, jacobians
+from verify.drafting.families.linear import derived, generation, jacobians
 from verify.drafting.families.linear.printed import Printed, head, matrix_on, size_of
 from verify.drafting.text.statements import Statement
 
@@ -20,8 +20,16 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
         printed = matrix_on(reader, statement, side) if "matrix" in tex and tex.count(r"\partial") < 8 else None
         term = printed and printed.read(reader, ANYWHERE)
         if printed and term and 0 < size_of(term) <= len(reader.model.states):
-            found.append(_matrix(reader, printed, term))
+            found.append(_derived_or_own(reader, printed, term))
     return [one for one in found if one.holds is not False or one.is_claim] or found[:1]
+
+
+def _derived_or_own(reader: Reader, printed: Printed, term: Term) -> Reading:
+    if compound := derived.compound(reader, printed, term):
+        return compound
+    own = _matrix(reader, printed, term)
+    is_open = own.holds is False and (not own.is_claim or own.guesses or own.likeness < NEAR)
+    return (derived.calculated(reader, printed, term) if is_open else None) or own
 
 
 def _matrix(reader: Reader, printed: Printed, term: Term) -> Reading:

@@ -109,6 +109,12 @@ def states_in(reader: Reader, names: Names) -> set[str]:
     return (names.own | {state for state, _ in names.coordinates.values()}) & reader.varying.keys()
 
 
+def is_hollow(reader: Reader, names: Names, point: Point, places: Places) -> bool:
+    """Whether a formula would lose its infected states, shorthand and all, at a point that the text does not name."""
+    is_named = places.certain and places.likely[:1] == [point]
+    return point == FREE and not is_named and any(x.name in states_in(reader, names) for x in reader.model.infected)
+
+
 def settled(reader: Reader, statement: Statement, failing: Reading, right: Reading | None) -> Reading:
     """Between a reading that fails and one that holds at another equilibrium. Only a named point is kept to."""
     if right is None:

@@ -89,7 +89,7 @@ def _polynomial(reader: Reader, statement: Statement, side: int) -> Polynomial |
 def _readings(reader: Reader, printed: Polynomial) -> list[Reading]:
     statement = printed.statement
     (points, certain), whose = places.of_spectrum(reader, statement), places.subject(reader, statement)
-    options = [one for point in points if (one := _at(reader, printed, point, certain))]
+    options = [one for point in points if (one := _at(reader, printed, point, certain and point == points[0]))]
     best, term = max(options, key=lambda one: one[0].likeness, default=(None, None))
     if whose == "generation" and not (best and best.holds):
         return list(_of_generation(reader, printed)) or [reader.remark(statement, whose)] * bool(options)
@@ -121,8 +121,7 @@ def _readings(reader: Reader, printed: Polynomial) -> list[Reading]:
 
 def _at(reader: Reader, printed: Polynomial, point: Point, certain: bool) -> tuple[Reading, Term] | None:
     term = with_entries(reader, printed.tex, printed.statement, point, printed.variable)
-    infected = {x.name for x in reader.model.infected}
-    if not term or (point == FREE and not certain and places.states_in(reader, term.names) & infected):
+    if not term or places.is_hollow(reader, term.names, point, places.Places([point], certain)):
         return None
     sample = (term.names.critical and reader.sample.critical) or reader.sample
     found = coefficients(scalar(term.value), printed.x, sample.at(point))

@@ -125,3 +125,16 @@ def test_the_case_that_fixes_the_disease_free_point(tmp_path):
         r"The reproduction number is \[ R_0 = \frac{b N w}{g (u + w)}. \] \section{Results} We take $p = 0$."
     )
     assert [one.verdict.value for one in results(tmp_path, text) if one.claim.kind == "r0"] == [OK]
+
+
+@pytest.mark.parametrize("link", ["=", r"\] This gives \[ M ="])
+@pytest.mark.parametrize(("entry", "expected"), [("k E/I", OK), ("k I/E", QUERY)])
+def test_a_product_of_printed_matrices(tmp_path, link, entry, expected):
+    text = rf"Choose \[ P = {matrix('1 & 0', '0 & E/I')}, \quad Q = {matrix('g & b', 'k & A')} \] and put "
+    text += rf"\[ M = P Q P^{{-1}} {link} {matrix('g & b I/E', f'{entry} & A')} \]"
+    assert outcomes(tmp_path, text) == [expected]
+
+
+@pytest.mark.parametrize(("equation", "expected"), [("A - m S", [OK]), ("A - m S + k E", [])])
+def test_an_equation_without_infection(tmp_path, equation, expected):
+    assert outcomes(tmp_path, rf"At the disease-free equilibrium, \[ {equation} = 0. \]") == expected

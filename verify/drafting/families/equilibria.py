@@ -298,6 +298,8 @@ def _balance(reader: Reader, statement: Statement) -> list[Reading]:
     stems = {term.names.coordinates.get(name, (name,))[0] for name in term.tree.names} & reader.varying.keys()
     if not stems or term.names.unknown:
         return []
+    if free := _balance_without_infection(reader, statement, side):
+        return [free]
     whole = reader.read(f"{statement.sides[side]} = 0", statement, INFECTED) or term
     test = reader.equal(term.value, 0 * term.value, INFECTED)
     (stem, *others), powers = sorted(stems), [node for node in term.tree.walk() if node.shape == "power"]
@@ -317,6 +319,23 @@ def _balance(reader: Reader, statement: Statement) -> list[Reading]:
         not reading.holds and any(one.holds for one in earlier), "the polynomial is given rightly before it"
     )
     return [_wary(reader, reading, term)] if reading.holds or is_about else []
+
+
+def _balance_without_infection(reader: Reader, statement: Statement, side: int) -> Reading | None:
+    """What is left of an equation where the infected are 0."""
+    tex = statement.sides[side]
+    term, whole = (reader.read(one, statement, FREE) for one in (tex, f"{tex} = 0"))
+    if reader.cue(statement).point != FREE or not term or not whole or reader.is_emptied(term, FREE):
+        return None
+    value, absent = scalar(term.value), set(reader.model.infected)
+    if term.names.sources or term.symbols & absent or reader.equal(value, 0 * value, INFECTED)(reader.sample):
+        return None
+    there = reader.sample.at(FREE)
+    if not there or any(agree(there(x), 0) for x in term.symbols):
+        return None  # a slip in that term would not show
+    test = reader.equal(value, 0 * value, FREE)
+    reading = reader.reading("relation", [whole], statement, "an equation that holds", test, FREE, side)
+    return reading if reading.holds and not term.names.coordinates else None
 
 
 def _has_one_unknown(reader: Reader, term: Term, stem: str) -> bool:

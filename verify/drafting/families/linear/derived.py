@@ -39,10 +39,12 @@ def compound(reader: Reader, printed: Printed, term: Term) -> Reading | None:
 
 
 def calculated(reader: Reader, printed: Printed, term: Term) -> Reading | None:
-    """A left side such as P^{-1} or P J P^{-1}, in matrices that the text has printed."""
+    """A side such as P^{-1} or P J P^{-1}, or a name for one, in matrices that the text has printed."""
     statement = printed.statement
-    left = statement.sides[0]
-    true = reader.read(left, statement) if printed.side and not name_of(left) and "matrix" not in left else None
+    left = next((tex for tex in statement.sides[: printed.side][::-1] if "matrix" not in tex), "")
+    true = reader.read(left, statement) if left else None
+    if true and (name := name_of(left)) and "matrix" in true.names.define.get(name, "matrix"):
+        return None  # a letter may be used again for another matrix
     if not true or printed.unread or printed.is_factor or size_of(true) != size_of(term) or true.names.unknown:
         return None
     reading = _against(reader, printed, term, true, ANYWHERE, f"${left}$, from the matrices as they are printed")

@@ -44,3 +44,30 @@ def test_a_total_is_still_the_sum_after_it_was_an_initial_value(tmp_path):
         \[ R_0 = \frac{b c N}{m (g + m)} \] Think of an outbreak with $S(0) = N$. The size of the population is
         \[ N(t) = S(t) + I(t) + R(t) = N(0) e^{-m t} + \frac{c}{m} N (1 - e^{-m t}). \]"""
     assert accused(tmp_path, text) == []
+
+
+@pytest.mark.parametrize(("sign", "expected"), [("+", []), ("-", ["equilibrium"])])
+def test_a_total_that_nothing_defines_may_be_the_sum(tmp_path, sign, expected):
+    text = rf"""\[ S' = r (1 - N/K) S - m S - c S, \quad E' = c S - (m + s) E, \quad I' = s E - d I \]
+        At the endemic equilibrium, \[ I^* = \frac{{s E^*}}{{d}}, \quad E^* = \frac{{c S^*}}{{m + s}}, \]
+        \[ S^* = \frac{{K d (m + s) (r - m - c)}}{{r (d (m + s) + c d {sign} c s)}}. \]"""
+    assert accused(tmp_path, text) == expected
+
+
+def test_a_formula_is_not_held_against_a_later_model(tmp_path):
+    text = r"""\section{Without latency}
+        \[ S' = m N - b S I/N - m S, \quad I' = b S I/N - (g + m) I, \quad R' = g I - m R \]
+        If we call the ratio of infection to removal $R_0$, the endemic equilibrium is
+        \[ (S^*, I^*, R^*) = (N/R_0, m N (R_0 - 1)/b, N - S^* - I^*). \]
+        \section{With latency}
+        \[ S' = m N - b S I/N - m S, \quad E' = b S I/N - (s + m) E, \quad I' = s E - (g + m) I, \quad R' = g I - m R \]
+        The reproduction number is \[ R_0 = \frac{b s}{(s + m) (g + m)}. \]"""
+    assert accused(tmp_path, text) == []
+
+
+def test_the_number_of_groups_may_be_a_capital(tmp_path):
+    (tmp_path / "paper.tex").write_text(
+        r"""\[ S_i' = A_i - S_i \sum_{j=1}^{J} b_{ij} I_j - m S_i, \quad
+        I_i' = S_i \sum_{j=1}^{J} b_{ij} I_j - k I_i \]"""
+    )
+    assert [x.name for x in next(iter(load(tmp_path / "paper.tex").models.values())).infected] == ["I_1", "I_2"]

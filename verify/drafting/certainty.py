@@ -50,6 +50,8 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
     reading.guessed(model.misread and len(right) < 2, f"the model may be misread: {model.misread}")
     cause = study.models.overshadowed(reading.offset)
     reading.guessed(cause, f"it may be about a system that was not read: {cause}")
+    is_early = any(one.offset < reading.offset < _family(model).offset for one in study.models.all)
+    reading.guessed(is_early, "it stands before this model, and may be about an earlier one")
     reading.guessed(_needs_unknown(reading), "it rests on an equation that was not read")
     reading.guessed(not right and len(wrong) > 3, "nothing near it holds for the model as it was read")
     if not is_borne_out:

@@ -73,18 +73,23 @@ def _special_cases(reader: Reader, reading: Reading) -> Iterator[Mapping[Symbol,
         else {}
     )
     yield from ({x: S.One} for x in absent if _is_size(x) or reading.topic == "number")
+    if reading.point.at not in (None, FREE.at):
+        # A total that nothing defines may be the sum of the states, and not a constant.
+        free = [x for x in absent if is_total(x.name) and x.name not in reader.draft.totals.values()]
+        yield {x: sum(model.stars[state] for state in group) for x in free for group in _groups(reader, x)}
     with suppress(*FAULTS):
         rest = disease_free(model)
         for total in {rest.of(sum(model.states)), *rest.coordinates.values()} - {S.Zero}:
             top, bottom = total.factor().as_numer_denom()
             yield {top: bottom} if top in absent else {}
         # A total that the equations leave free is meant at its limit.
-        yield {
-            x: rest.of(sum(group))
-            for x in model.parameters
-            for group in populations(model)
-            if is_total(x.name) and all(Name.of(x.name).subscript in state.name for state in group)
-        }
+        yield {x: rest.of(sum(group)) for x in model.parameters if is_total(x.name) for group in _groups(reader, x)}
+
+
+def _groups(reader: Reader, total: Symbol) -> list[list[Symbol]]:
+    """The populations whose states have the subscript of a total."""
+    subscript = Name.of(total.name).subscript
+    return [group for group in populations(reader.model) if all(subscript in state.name for state in group)]
 
 
 def _is_size(x: Symbol) -> bool:
@@ -97,7 +102,7 @@ def _holds_at(reader: Reader, reading: Reading, pins: Mapping[Symbol, Expr], tes
         return False
     reader.study.trials += 1
     moved = reader.sample.moved({x: reader.sample.generic(value) + TINY for x, value in pins.items()})
-    if (radius := moved.radius()) is not None and not 1e-6 < radius < 1e6:
+    if reader.sample.radius() != 0 and (radius := moved.radius()) is not None and not 1e-6 < radius < 1e6:
         return False
     is_endemic = reading.point.at not in (None, FREE.at) or reading.symbols & set(reader.model.stars.values())
     return test(reader.sample.pinned(pins) if is_endemic or reader.model.state_assumptions else moved)

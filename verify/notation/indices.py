@@ -47,7 +47,7 @@ def assignments(indices: Collection[str], ranges: Mapping[str, range]) -> list[d
 
 def whole_number(text: str, values: Mapping[str, int]) -> int | None:
     """The value of a limit or a subscript such as 3, n or i - 1."""
-    found = re.fullmatch(r"\s*(\d{1,3}|[a-z])\s*(?:([-+])\s*(\d{1,3}))?\s*", text)
+    found = re.fullmatch(r"\s*(\d{1,3}|[A-Za-z])\s*(?:([-+])\s*(\d{1,3}))?\s*", text)
     if not found or not (found[1].isdigit() or found[1] in values):
         return None
     return (int(found[1]) if found[1].isdigit() else values[found[1]]) + (int(found[2] + found[3]) if found[2] else 0)

@@ -19,9 +19,10 @@ MOST = 4  # groups that are written out
 class Groups(NamedTuple):
     size: int
     letter: str = ""  # for their number, if that is left open; two then stand for it
+    printed: str = ""  # the text's own letter; a paper file needs a small one
 
     def members(self, statement: Statement) -> Iterator[Statement]:
-        ranges, sizes = dict.fromkeys(INDICES, range(1, self.size + 1)), dict.fromkeys(self.letter, self.size)
+        ranges, sizes = dict.fromkeys(INDICES, range(1, self.size + 1)), dict.fromkeys(self.printed, self.size)
         found = [statement]
         with suppress(FormulaError):
             texts = [f"${side}$" for side in statement.sides]
@@ -50,7 +51,7 @@ def groups_in(statements: Sequence[Statement]) -> Groups | None:
             return (
                 Groups(int(end))
                 if end.isdigit() and 1 < int(end) <= MOST
-                else Groups(2, end)
+                else Groups(2, end if end.islower() else "n", end)
                 if end.isalpha()
                 else None
             )

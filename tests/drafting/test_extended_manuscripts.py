@@ -44,3 +44,22 @@ def test_each_statement_is_decided(name):
     assert [lines for lines in right if on(lines, verdicts) != {"confirmed"}] == []
     assert [lines for lines in wrong if "refuted" not in on(lines, verdicts)] == []
     assert [lines for lines in empty if on(lines, verdicts)] == []
+
+
+@pytest.mark.parametrize("mark", ["^{o}", r"^{\circ}"])
+def test_a_ring_marks_the_optimal_solution(tmp_path, mark):
+    text = (FOLDER / "control-seir.tex").read_text().replace(")S}{B_1}", f")S{mark}}}{{B_1}}")
+    (tmp_path / "paper.tex").write_text(text)
+    assert mark in text and on(50, verdicts_of(tmp_path / "paper.tex")) == {"confirmed"}
+
+
+@pytest.mark.parametrize(("last", "expected"), [("m", "confirmed"), ("b", "refuted")])
+def test_a_marked_total_is_the_sum_of_the_rescaled_states(tmp_path, last, expected):
+    (tmp_path / "paper.tex").write_text(rf"""
+\begin{{align}} S' &= A - b S I/N - m S \\ I' &= b S I/N - m I \end{{align}}
+where $N = S + I$ is the total population. Let $\hat S = S/A$ and $\hat I = I/A$. Then
+\begin{{align}} \hat S' &= 1 - b \hat S \hat I/\hat N - m \hat S \\
+\hat I' &= b \hat S \hat I/\hat N - {last} \hat I \end{{align}}
+""")
+    verdicts = verdicts_of(tmp_path / "paper.tex")
+    assert (on(4, verdicts), on(5, verdicts)) == ({"confirmed"}, {expected})

@@ -25,13 +25,22 @@ def displays_of(lines: list[Printed]) -> list[Display]:
     groups: list[list[_Row]] = []
     for row in map(_row, lines):
         last = groups[-1][-1] if groups else None
-        if last is None or (last.brace is not row.brace and row.atoms and last.line.column is row.line.column):
+        if last is None or (
+            not is_one_brace(last.brace, row.brace) and row.atoms and last.line.column is row.line.column
+        ):
             groups.append([])
         groups[-1].append(row)
     for k in range(len(groups) - 1, 0, -1):
         if not any(row.atoms for row in groups[k - 1]):
             groups[k - 1] += groups.pop(k)
     return [_display(part) for group in groups for part in _by_label(group) if any(row.atoms for row in part)]
+
+
+def is_one_brace(upper: Atom | None, lower: Atom | None) -> bool:
+    """A tall brace that is drawn in pieces may have been read as two that touch."""
+    if upper is None or lower is None or upper is lower:
+        return upper is lower
+    return upper.text == lower.text and abs(upper.left - lower.left) < 0.5 and lower.top <= upper.bottom
 
 
 def _row(line: Printed) -> _Row:

@@ -92,13 +92,13 @@ def _adjoint(statement: Statement) -> Adjoint | None:
 
 
 def optimal_term(reader: Reader, tex: str, statement: Statement, free: Sequence[str] = ()) -> Term | None:
-    """A formula in which a star, a bar or a hat marks the optimal solution. `free` names are not looked up."""
+    """A formula in which a star, a ring, a bar or a hat marks the optimal solution. `free` names are not looked up."""
     extras, tree = reader.model.extras, tree_of(tex, reader.vocabulary)
     stems = [*reader.varying, *free, *(x.name for x in (*extras.controls, *dict(extras.adjoints).values()))]
     names = Names()
     for name in tree.names if tree else ():
         found = marked(name, [*stems, "N"]) if name not in (*reader.own, *free) else None
-        if found and found[1] in ("star", "bar", "hat", "tilde", "_ast"):
+        if found and found[1] in ("star", "bar", "hat", "tilde", "_ast", "^o", "circ"):
             names.define[name] = found[0]
             names |= term.names if (term := reader.term(found[0], statement, variables=free)) else Names()
     term = reader.read(tex, statement, variables=free) if not names.define else None

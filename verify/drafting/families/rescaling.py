@@ -9,7 +9,7 @@ from sympy import Expr, S, Symbol
 
 from verify.algebra.calculus import partial
 from verify.claims.judging import FAULTS
-from verify.drafting.evidence.naming import shown
+from verify.drafting.evidence.naming import marked, shown
 from verify.drafting.evidence.reader import Reader, Study
 from verify.drafting.evidence.reading import Names, Reading
 from verify.drafting.models.model import DraftModel
@@ -43,6 +43,20 @@ def _solved(reader: Reader, statements: list[Statement], name: str, others: list
     return None
 
 
+def _totals(reader: Reader, new: DraftModel) -> dict[str, str]:
+    """A total that is marked as the new states are is their sum."""
+    old = reader.draft
+    renamed = {found[0]: x for x in new.states if (found := marked(x, old.states))}
+    return {
+        name: " + ".join(renamed[x] for x in states)
+        for tree in new.sketch.trees.values()
+        for name in tree.names
+        if (found := marked(name, list(old.sketch.totals)))
+        and set(states := old.sketch.totals[found[0]]) <= renamed.keys()
+        and marked(renamed[states[0]], old.states) == (states[0], found[1])
+    }
+
+
 def _equations(reader: Reader, new: DraftModel) -> Iterator[Reading]:
     system = new.sketch.system
     nearby = reader.text.statements_in(max(reader.draft.offset, new.offset - NEARBY), system.last.offset + 300)
@@ -60,6 +74,7 @@ def _equations(reader: Reader, new: DraftModel) -> Iterator[Reading]:
     known = Names(
         {x: text for x, (text, _) in changes.items()}, guessed=[g for _, one in changes.values() for g in one.guessed]
     )
+    known.define |= _totals(reader, new)
     readings = []
     for x, equation in system.equations.items():
         of = f"{x}'" + (f"/({plain(speed.value)})" if speed.value != 1 else "")
@@ -82,6 +97,8 @@ def _equations(reader: Reader, new: DraftModel) -> Iterator[Reading]:
                 if one.equal[1:] and one not in reader.draft.used
             )
             is_new = term.names.unknown or (not reading.holds and reader.respelled.keys() & term.names.define.keys())
+            is_at_rest = (term.symbols | true.symbols) & set(reader.model.stars.values())
+            reading.guessed(is_at_rest, "a scale may stand for another equilibrium")
             readings.append(reading.guessed(is_new or is_reused, "the new parameters were not all found"))
     for reading in readings:
         yield reading.doubted(not any(one.holds for one in readings), "no equation bears out the change as it was read")

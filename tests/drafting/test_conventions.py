@@ -120,11 +120,13 @@ def test_a_growing_total_and_its_shares_with_a_letter_in_the_other_case(tmp_path
 
 def test_the_case_that_fixes_the_disease_free_point(tmp_path):
     text = (
-        r"\begin{align} S' &= -b S I - u S + w T \\ T' &= (1 - p) u S - w T \\ Q' &= p u S - c b Q I \\ "
-        r"I' &= b S I + c b Q I - g I \\ R' &= g I \end{align} where $S + T + Q + I + R = N$. "
-        r"The reproduction number is \[ R_0 = \frac{b N w}{g (u + w)}. \] \section{Results} We take $p = 0$."
+        r"\begin{align} S' &= -b S I/N - u S + w T \\ T' &= (1 - p) u S - w T \\ Q' &= p u S - c b Q I/N \\ "
+        r"I' &= b S I/N + c b Q I/N - g I \\ R' &= g I \end{align} where $S + T + Q + I + R = N$. "
+        r"The reproduction number is \[ R_0 = \frac{b w}{g (u + w)}. \] \section{Results} The figures have $p = 0$. "
+        r"\section{A shorter form} Nothing depends on the size of the population. For brevity let $N = 1$. "
+        r"The reproduction number is then \[ R_0 = \frac{b S^0}{g}. \]"
     )
-    assert [one.verdict.value for one in results(tmp_path, text) if one.claim.kind == "r0"] == [OK]
+    assert [one.verdict.value for one in results(tmp_path, text) if one.claim.kind == "r0"] == [OK, OK]
 
 
 @pytest.mark.parametrize("link", ["=", r"\] This gives \[ M ="])

@@ -200,6 +200,8 @@ def _set_origin(draft: DraftModel, sketch: Sketch) -> None:
         if closed.isdisjoint(own) or given:
             continue
         level, doubt = level_of(sketch, group, own[0], totals)
+        if level in sketch.define and sketch.define[level].text == "1":
+            level, doubt = "1", ""  # in the special case N = 1
         doubts += [doubt] * bool(doubt)
         sketch = sketch.declaring(level) if level != "1" else sketch
         totals |= {tuple(group): level} if is_constant(sketch, group, level) else {}

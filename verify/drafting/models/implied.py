@@ -96,7 +96,11 @@ class Implied:
             ):
                 continue
             first = at >= begins or titled or (lasting and home in sections and not passing)
-            yield -2 if first else 1, special_case(self.model, groups[at])
+            # A scale holds in the cases that have a disease-free point too.
+            cases = self._with_origin * all(map(is_total, groups[at]))
+            if first or not cases:
+                yield -2 if first else 1, special_case(self.model, groups[at])
+            yield from ((1, special_case(case, groups[at])) for case in cases)
 
     def _parts(self, offset: int) -> Iterator[Ranked]:
         """Under a heading such as "HIV-only model", the infection whose own parameters the section uses."""
@@ -193,8 +197,9 @@ class Implied:
             if closed:
                 closed.excuse = f"it holds where ${name_latex(inflows[0])} = 0$; otherwise the infection never ends"
             found.insert(0, (1, closed))
-        return [*found, *((1, case) for case in self._with_origin()), (-1, self.regime)]
+        return [*found, *((1, case) for case in self._with_origin), (-1, self.regime)]
 
+    @cached_property
     def _with_origin(self) -> list[DraftModel]:
         """Where the equations fix no disease-free point: the text's cases, even of a caption, in which they do."""
         if _has_origin(self.model):

@@ -71,3 +71,13 @@ def test_the_number_of_groups_may_be_a_capital(tmp_path):
         I_i' = S_i \sum_{j=1}^{J} b_{ij} I_j - k I_i \]"""
     )
     assert [x.name for x in next(iter(load(tmp_path / "paper.tex").models.values())).infected] == ["I_1", "I_2"]
+
+
+def test_a_right_v_does_not_convict_an_f_that_is_quite_unlike(tmp_path):
+    f, v = matrix("0 & b", "c & 0"), matrix("k & 0", "0 & n")
+    (tmp_path / "paper.tex").write_text(
+        rf"""\[ S' = A - b S Y - m S, \quad I' = b S Y - k I, \quad X' = B - c X I - n X, \quad Y' = c X I - n Y \]
+        The next-generation method has \[ F = {f}, \quad V = {v}. \]"""
+    )
+    results = check_paper(load(tmp_path / "paper.tex")).results
+    assert ["query" if one.query else one.verdict.value for one in results] == ["query", "confirmed"]

@@ -96,6 +96,10 @@ def _by_its_neighbours(study: Study, reading: Reading, telling: list[Reading]) -
         unsure = [one for one in close if one.keys.get("of") == "F" and one.holds is False and one.guesses]
         reading.doubted(unsure, "the matrix $F$ beside it belongs to the same model")
     is_among_right = reading.topic == "generation" and any(one.holds and one.topic == "generation" for one in close)
+    if is_among_right and reading.keys.get("of") in ("F", "FV^-1") and reading.likeness < 0.3:
+        # A right V says nothing of how the new infections were read.
+        is_borne_out = any(one.holds and one.keys.get("of") in ("F", "FV^-1") for one in close)
+        reading.doubted(not is_borne_out, "it differs in more than a slip")
     if reading.holds is False and reading.likeness < NEAR and not is_among_right:
         reading.doubted(True, "it differs in more than a slip")
         reading.guessed(reading.likeness < 0.3 and reading.topic != "number", "it may be about something else")

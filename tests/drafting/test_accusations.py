@@ -81,3 +81,21 @@ def test_a_right_v_does_not_convict_an_f_that_is_quite_unlike(tmp_path):
     )
     results = check_paper(load(tmp_path / "paper.tex")).results
     assert ["query" if one.query else one.verdict.value for one in results] == ["query", "confirmed"]
+
+
+def confirmed(folder, text):
+    (folder / "paper.tex").write_text(text)
+    return [one.claim.kind for one in check_paper(load(folder / "paper.tex")).results if one.verdict == "confirmed"]
+
+
+def test_what_defines_the_model_or_an_equilibrium_is_no_claim(tmp_path):
+    text = r"""\begin{align} \dot S = \frac{dS}{dt} &= A - b S I - m S \\ \dot I = \frac{dI}{dt} &= b S I - m I
+    \end{align} At the endemic equilibrium \[ \frac{dS}{dt} = \frac{dI}{dt} = 0. \]"""
+    assert confirmed(tmp_path, text) == []
+
+
+@pytest.mark.parametrize(("sign", "expected"), [("-", ["jacobian"]), ("+", [])])
+def test_a_general_jacobian_is_not_confirmed_where_its_slip_vanishes(tmp_path, sign, expected):
+    jacobian = matrix(f"{sign} b I - m & -b S", "b I & b S - m - g")
+    text = rf"\[ S' = A - b S I - m S, \quad I' = b S I - (m + g) I \] The Jacobian is \[ J = {jacobian} \]"
+    assert confirmed(tmp_path, text) == expected

@@ -32,6 +32,7 @@ from verify.drafting.families import (
     theorems,
 )
 from verify.drafting.families.linear import centre, entries, matrices, spectra, thresholds, vectors
+from verify.drafting.models.glossary import is_total
 from verify.drafting.patience import finishes
 from verify.drafting.text.statements import Statement, name_of
 
@@ -126,8 +127,9 @@ def _read(reader: Reader, statement: Statement, families: tuple[Family, ...]) ->
         for family in families:
             with suppress(*MISHAPS):
                 if found := family(reader, statement):
-                    # A formula is not about a special case in which one of its own parameters is 0.
-                    gone = {name for name, value in reader.draft.fixed.items() if value == "0"}
+                    # A formula is not about a special case in which one of its own rates is 0 or 1.
+                    fixed = reader.draft.fixed.items()
+                    gone = {name for name, value in fixed if value == "0" or (value == "1" and not is_total(name))}
                     return found * all(gone.isdisjoint(one.names.own) for one in found)
         return []
 

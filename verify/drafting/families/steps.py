@@ -14,6 +14,8 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
     for side, relation in enumerate(statement.relations, 1):
         left, right = statement.sides[side - 1 : side + 1]
         is_rate = side == 1 and _is_sum_of_rates(statement)
+        if differentiated(left) and differentiated(right):
+            continue  # as in S' = I' = 0, which says what an equilibrium is
         if relation == "=" and (is_rate or not any(head_of(tex) or NUMBER.fullmatch(tex) for tex in (left, right))):
             found += _step(reader, statement, side)
     return found

@@ -17,7 +17,7 @@ from verify.drafting.models.shorthand import NEARBY
 from verify.drafting.models.sketch import NoInfectionError, NoModelError, Sketch
 from verify.drafting.models.systems import RATES
 from verify.drafting.models.totals import groups_of, initial_values, is_constant, level_of, nearby, with_totals
-from verify.drafting.text.statements import INEQUALITIES, Statement, name_of, tree_of
+from verify.drafting.text.statements import INEQUALITIES, Statement, differentiated, name_of, tree_of
 from verify.dynamics.equilibria import disease_free
 from verify.dynamics.model import UndeterminedError
 from verify.notation.names import Name, loose
@@ -57,7 +57,7 @@ def completed(printed: Sketch, name: str, where: str) -> DraftModel:
         draft.doubts.append(f"${name_latex(x)}(t)$ is taken as a constant. Confirm with `epiverify: sure`")
     # A chain that derives one equation from the others has steps to check.
     equations = [
-        one for one in sketch.system.statements if sum(not RATES.search(x) for x in one.sides[1:]) >= len(one.sides) - 1
+        one for one in sketch.system.statements if all(differentiated(x) or not RATES.search(x) for x in one.sides[1:])
     ]
     draft.used = {*equations, *sketch.sources.values(), *constraints}
     draft.misread = next((one.doubt for one in sorted(draft.used, key=lambda one: one.rank) if one.doubt), "")

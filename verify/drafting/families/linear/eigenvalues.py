@@ -62,7 +62,11 @@ def read(reader: Reader, statement: Statement) -> list[Reading]:
             right = next((one for x in others if (one := _at(reader, statement, side, tex, x)) and one.holds), None)
             best = places.settled(reader, statement, best, right)
             best.doubted(not (is_named or best.holds) and _are_roots(reader, statement), "these roots are eigenvalues")
-            found.append(best if certain or best.holds else _unplaced(reader, statement, best, side, tex))
+            goes_on = (
+                not (is_first or certain or best.holds or best.names.unknown) and last and last.point == best.point
+            )
+            best.doubted(goes_on, "it is taken at the same point as the eigenvalue before it")
+            found.append(best if certain or goes_on or best.holds else _unplaced(reader, statement, best, side, tex))
     return found
 
 

@@ -23,7 +23,7 @@ from verify.drafting.families.linear.printed import (
 from verify.drafting.models.variants import reduced
 from verify.drafting.text.statements import Statement
 from verify.notation.operators import matrix
-from verify.notation.writing import plain
+from verify.notation.writing import latex, plain
 
 
 def readings(reader: Reader, printed: Printed, general: Term) -> list[Reading]:
@@ -33,12 +33,24 @@ def readings(reader: Reader, printed: Printed, general: Term) -> list[Reading]:
         if reading := _at(reader, printed, general, point):
             found.append(reading)
             if reading.holds:
-                return found
+                return _unless_hollow(reader, found, general)
     if not found or general.names.unknown:
         return found
     best = max(found, key=lambda one: one.likeness)
     tried = (_at(reader, printed, general, point) for point in places.elsewhere(reader, best, points))
-    return [places.settled(reader, printed.statement, best, next((one for one in tried if one and one.holds), None))]
+    settled = places.settled(reader, printed.statement, best, next((one for one in tried if one and one.holds), None))
+    return _unless_hollow(reader, [best, settled], general)[-1:]
+
+
+def _unless_hollow(reader: Reader, found: list[Reading], general: Term) -> list[Reading]:
+    """A general Jacobian with a slip is not confirmed at an unnamed point where the state in that term is 0."""
+    *failing, last = found
+    anywhere = next((one for one in failing if one.point == ANYWHERE), None)
+    values = reader.sample.at(last.point) if last.holds and last.statement and not last.point.stated else None
+    if not (anywhere and values and last.statement) or general.names.coordinates or reader.cue(last.statement).explicit:
+        return found
+    empty = [x for x in reader.model.states if x in general.symbols and abs(values(x)) < 1e-9]
+    return [anywhere.doubted(True, f"it is not meant only where ${latex(empty[0])} = 0$")] if empty else found
 
 
 def _block(point: Point, order: Sequence[int], shift: Symbol | None, sign: int, sample: Sample) -> Iterator[Array]:

@@ -54,7 +54,8 @@ def _invariant(reader: Reader, statement: Statement) -> list[Reading]:
             is_other = last and (last.topic == "matrix" or last.notes.get("reduced"))
             plainly = re.match(r"\W*J", whose) and where.certain and not is_other and tex != "0"
             best.likeness = best.likeness or 0.7
-            if is_worded and last and where.certain and not is_other and tex != "0" and not best.holds:
+            is_next = is_worded or (not plainly and last and last.holds and statement.offset - last.offset < 600)
+            if is_next and last and where.certain and not is_other and tex != "0" and not best.holds:
                 found.append(best.doubted(True, "it is about the Jacobian before it"))
                 continue
             found.append(best.guessed(not best.holds and not plainly, "it may be about another matrix"))

@@ -99,3 +99,9 @@ def test_a_general_jacobian_is_not_confirmed_where_its_slip_vanishes(tmp_path, s
     jacobian = matrix(f"{sign} b I - m & -b S", "b I & b S - m - g")
     text = rf"\[ S' = A - b S I - m S, \quad I' = b S I - (m + g) I \] The Jacobian is \[ J = {jacobian} \]"
     assert confirmed(tmp_path, text) == expected
+
+
+def test_a_class_that_was_left_out_is_not_negative(tmp_path):
+    text = r"""\[ S' = -b S I + w (N - S - I), \quad I' = b S I - r I \] The reproduction number is $R_0 = b N/r$.
+    \begin{theorem} The endemic equilibrium is globally asymptotically stable if $R_0 > 1$. \end{theorem}"""
+    assert confirmed(tmp_path, text) == ["r0", "stability"]

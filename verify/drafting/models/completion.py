@@ -42,7 +42,8 @@ def completed(printed: Sketch, name: str, where: str) -> DraftModel:
             )
     sketch, constraints = _with_shares(printed)
     sketch, totals = with_totals(sketch)
-    assume = [*dict.fromkeys([*_shares(sketch), *_stated_bounds(sketch)]), *sketch.keys.get("assume", ())]
+    found = dict.fromkeys([*_shares(sketch), *_remainders(sketch), *_stated_bounds(sketch)])
+    assume = [*found, *sketch.keys.get("assume", ())]
     keys = {**sketch.keys, "where": where, "infected": infected, "assume": assume}
     first = sketch.system.first
     table = _table(sketch, keys)
@@ -139,6 +140,16 @@ def _shares(sketch: Sketch) -> Iterator[str]:
         rest = node.children[1:] if node.shape == "sum" and node.children[0] == ONE else ()
         if rest and all(term.text == "-" for term in rest) and node.names and set(node.names) <= shares:
             yield f"{' + '.join(to_plain(term.children[0], sketch.vocabulary.names) for term in rest)} < 1"
+
+
+def _remainders(sketch: Sketch) -> Iterator[str]:
+    """A factor N - S - I stands for a class that was left out, and so is not negative."""
+    for node in (node for tree in sketch.trees.values() for node in tree.walk() if node.shape == "sum"):
+        whole, *rest = node.children
+        states = [term.children[0].text for term in rest if term.text == "-" and term.children[0].shape == "name"]
+        is_size = whole.shape == "name" and is_total(whole.text) and whole.text in sketch.parameters
+        if is_size and len(states) == len(rest) > 1 and set(states) <= set(sketch.equations):
+            yield f"{' + '.join(states)} <= {whole.text}"
 
 
 def bounds_in(statement: Statement, sketch: Sketch) -> list[Node]:

@@ -105,3 +105,28 @@ def test_a_class_that_was_left_out_is_not_negative(tmp_path):
     text = r"""\[ S' = -b S I + w (N - S - I), \quad I' = b S I - r I \] The reproduction number is $R_0 = b N/r$.
     \begin{theorem} The endemic equilibrium is globally asymptotically stable if $R_0 > 1$. \end{theorem}"""
     assert confirmed(tmp_path, text) == ["r0", "stability"]
+
+
+@pytest.mark.parametrize(("between", "expected"), [("", ["formula"]), (r"Let \[ N = b A - m g - m^2 k \]", [])])
+def test_the_letter_of_a_total_may_be_used_again(tmp_path, between, expected):
+    text = rf"""\[ S' = A - b S I/N - m S, \quad I' = b S I/N - (m + g + k) I \] where $N = S + I$.
+    The reproduction number is $R_0 = b/(m + g + k)$. {between}
+    The endemic equilibrium has \[ N^* = \frac{{A + (g + k) I^*}}{{m}} \]"""
+    assert accused(tmp_path, text) == expected
+
+
+def queried(folder, text):
+    (folder / "paper.tex").write_text(text)
+    return [one.claim.kind for one in check_paper(load(folder / "paper.tex")).results if one.query]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (r"\section{Growth} We have \[ \frac{dI}{dt} = b S I - (m - g) I \]", "derivative"),
+        (r"With $G = 1/(S I)$, \[ G \frac{dI}{dt} = b + \frac{m + g}{S} \]", "formula"),
+    ],
+)
+def test_a_slip_in_a_restated_rate_is_queried(tmp_path, text, kind):
+    model = r"\[ S' = A - b S I - m S, \quad I' = b S I - (m + g) I \] Here $R_0 = \frac{A b}{m (m + g)}$. "
+    assert queried(tmp_path, model + text) == [kind]

@@ -1,13 +1,15 @@
 """How sure a reading is that does not hold. A failure among neighbours that hold is a misprint; if they fail too, the
 reading itself is suspect."""
 
+from collections.abc import Iterator
+
 from verify.drafting.evidence import phrases
-from verify.drafting.evidence.naming import Number, is_reproduction_name
+from verify.drafting.evidence.naming import Number, is_reproduction_name, shown
 from verify.drafting.evidence.reader import Study
 from verify.drafting.evidence.reading import NEAR, Reading
 from verify.drafting.evidence.sample import FREE
 from verify.drafting.models.model import DraftModel
-from verify.drafting.text.statements import NUMBER, name_of
+from verify.drafting.text.statements import NUMBER, name_of, tree_of
 from verify.notation.names import Name
 
 TELLING = ("number", "jacobian", "generation", "charpoly", "coefficient", "point", "coordinate", "vector", "adjoint")
@@ -29,6 +31,19 @@ def _as_printed(study: Study, reading: Reading) -> None:
         reading.guessed(True, f"it may be misread: {doubt}")
     reading.guessed(_goes_on(study, reading), "it may go on in the next formula")
     reading.doubts += reading.names.guessed
+    for total in _totals_redefined(study, reading):
+        reading.guessed(True, f"{shown(total)} may not be the total here")
+
+
+def _totals_redefined(study: Study, reading: Reading) -> Iterator[str]:
+    """Those in the claim whose letter the passage has given to something else, such as a coefficient."""
+    sketch, written = reading.model.sketch, f"{reading.keys.get('of')} {reading.keys.get('printed')}"
+    for one in study.text.statements_in(max(sketch.system.last.offset, reading.offset - 3000), reading.offset):
+        name = name_of(one.sides[0]) or ""
+        tree = tree_of(one.equal[-1], sketch.vocabulary) if name in sketch.totals else None
+        is_other = tree and len(set(tree.names)) > 3 and set(tree.names).isdisjoint(sketch.equations)
+        if is_other and one is not reading.statement and Name.of(name).base in written:
+            yield name
 
 
 def _by_its_words(study: Study, reading: Reading) -> None:

@@ -89,7 +89,8 @@ def _identity(
     elif not reading.holds:
         reading.guessed(wrong, "it follows a line that fails")
         is_state = len(reader.model.states_in(scalar(subject.value))) == 1 and not scalar(subject.value).has(log)
-        reading.guessed(is_state, "it may be the equation of another system")
+        reading.guessed(is_state and reading.likeness < 0.8, "it may be the equation of another system")
+        reading.doubted(is_state, "it restates an equation of this system")
         reading.guessed(not _is_function(reader, statement, subject), "the prime may mean another derivative")
         reading.guessed(_holds_without_infection(reader, statement, subject, term), "it holds without infection")
         whole = reader.model.derivative(sum(reader.model.states))

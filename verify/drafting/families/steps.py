@@ -1,5 +1,7 @@
 """What no other family takes: the steps of a chain, each against the one before."""
 
+import re
+
 from sympy import Expr
 
 from verify.drafting.evidence import phrases
@@ -7,6 +9,8 @@ from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading
 from verify.drafting.evidence.sample import ANYWHERE
 from verify.drafting.text.statements import NUMBER, Statement, differentiated, head_of
+
+RATE = re.compile(r"\{d\s*t\}|\\dot(?![a-z])")
 
 
 def read(reader: Reader, statement: Statement) -> list[Reading]:
@@ -52,10 +56,12 @@ def _step(reader: Reader, statement: Statement, side: int) -> list[Reading]:
         best.guessed(failed and failed.holds is False, "it follows a line that fails")
         return [best.guessed(statement.sides[-1] == "0" and reader.cue(statement).point, "it may hold at rest")]
     # An equation between two expressions is mostly one to be solved; a chain from a name is a calculation.
-    is_calculation = side > 1 or (best.names.sources and not best.names.coordinates)
+    of_rate = side == 1 and RATE.search(statement.sides[0])
+    is_calculation = side > 1 or of_rate or (best.names.sources and not best.names.coordinates)
     is_said = phrases.CALCULATED.search(reader.text.sentence(statement.offset))
     best.doubted(not is_said, "the two sides are meant to be equal for all values").guessed(
-        best.likeness < 0.75 or (side == 1 and not is_said) or best.names.unknown, "it may be an equation to be solved"
+        best.likeness < 0.75 or (side == 1 and not (is_said or of_rate)) or best.names.unknown,
+        "it may be an equation to be solved",
     )
     best.guessed(statement.sides[-1] == "0" or len(statement.sides[0]) > 40, "it may be an equation to be solved")
     return [best] * bool(is_calculation and not best.guesses)

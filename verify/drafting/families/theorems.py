@@ -342,4 +342,7 @@ def _wary_of_rivals(reader: Reader, reading: Reading, assertion: Assertion, term
     )
     infected, absent = {x.name for x in reader.model.infected}, reader.draft.table.get("equilibria", {}).values()
     has_boundary = reading.keys["kind"] == "existence" and any(infected - set(one) for one in absent)
-    return reading.guessed(count > 1 or is_one_of or has_boundary, ANOTHER)
+    is_count = reading.keys["kind"] == "existence"
+    return reading.guessed(count > 1 or (is_one_of and not is_count), ANOTHER).doubted(
+        is_count and (is_one_of or has_boundary), "all the equilibria with infection are meant"
+    )

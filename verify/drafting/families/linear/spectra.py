@@ -55,7 +55,8 @@ def _invariant(reader: Reader, statement: Statement) -> list[Reading]:
             plainly = re.match(r"\W*J", whose) and where.certain and not is_other and tex != "0"
             best.likeness = best.likeness or 0.7
             is_next = is_worded or (not plainly and last and last.holds and statement.offset - last.offset < 600)
-            if is_next and last and where.certain and not is_other and tex != "0" and not best.holds:
+            is_placed = last and (where.certain or (last.holds and last.point == best.point))
+            if is_next and is_placed and not is_other and tex != "0" and not best.holds:
                 found.append(best.doubted(True, "it is about the Jacobian before it"))
                 continue
             found.append(best.guessed(not best.holds and not plainly, "it may be about another matrix"))

@@ -130,3 +130,12 @@ def queried(folder, text):
 def test_a_slip_in_a_restated_rate_is_queried(tmp_path, text, kind):
     model = r"\[ S' = A - b S I - m S, \quad I' = b S I - (m + g) I \] Here $R_0 = \frac{A b}{m (m + g)}$. "
     assert queried(tmp_path, model + text) == [kind]
+
+
+def test_new_infections_alone_accuse_none_of_several_models(tmp_path):
+    first = r"\[ X' = A - c X Y - m X, \quad Y' = c X Y - m Y \] \section{A latent class} "
+    second = r"""\[ S' = A - b S I - d S E - m S, \quad E' = b S I + d S E - (m + k) E, \quad I' = k E - m I \]
+    By the next-generation method, the matrix of new infections is """
+    text = second + rf"\[ F = {matrix('d A/m & b A/k', '0 & 0')} \]"
+    assert accused(tmp_path, text) == ["next-generation"]
+    assert (queried(tmp_path, first + text), accused(tmp_path, first + text)) == (["next-generation"], [])

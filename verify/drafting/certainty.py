@@ -72,6 +72,8 @@ def _by_its_model(study: Study, reading: Reading, telling: list[Reading]) -> Non
     if not is_borne_out:
         reading.doubts += model.doubts
         is_alone = len(wrong) > 1 + 2 * bool(right) or (text.document.format == "PDF" and not right)
+        # F holds so little of the model that, among several, it does not tell which is meant or where the slip is.
+        is_alone |= not right and reading.keys.get("of") == "F" and sum(one.printed for one in study.models.all) > 1
         reading.doubted(is_alone, "no other formula bears out the model as it was read")
     # These hold nearly all of the model. If they all fail, the slip may be in the model itself.
     whole = [one for one in telling if one.topic in ("number", "jacobian") or one.keys.get("of") == "V"]

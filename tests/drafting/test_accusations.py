@@ -139,3 +139,11 @@ def test_new_infections_alone_accuse_none_of_several_models(tmp_path):
     text = second + rf"\[ F = {matrix('d A/m & b A/k', '0 & 0')} \]"
     assert accused(tmp_path, text) == ["next-generation"]
     assert (queried(tmp_path, first + text), accused(tmp_path, first + text)) == (["next-generation"], [])
+
+
+@pytest.mark.parametrize(("rate", "expected"), [("b", True), ("m", False)])
+def test_a_quasi_polynomial_is_not_confirmed_where_its_slip_vanishes(tmp_path, rate, expected):
+    text = rf"""\[ S' = A - b S I - m S, \quad I' = b S(t - \tau) I(t - \tau) - g I \]
+    The characteristic equation at the endemic equilibrium is
+    \[ (\lambda + m + {rate} I^*)(\lambda + g) - b S^* (\lambda + m) e^{{-\lambda \tau}} = 0 \]"""
+    assert ("charpoly" in confirmed(tmp_path, text)) == expected

@@ -17,7 +17,7 @@ from verify.drafting.evidence.reader import Reader
 from verify.drafting.evidence.reading import Reading, Term
 from verify.drafting.evidence.sample import ANYWHERE, Point, Sample
 from verify.drafting.families import steps
-from verify.drafting.families.linear import spectra
+from verify.drafting.families.linear import places, spectra
 from verify.drafting.models.variants import special_case
 from verify.drafting.text.statements import Statement, name_of, tree_of
 from verify.dynamics.memory import SQUARE, gap
@@ -98,6 +98,8 @@ def _read(reader: Reader, statement: Statement, side: int, variable: str, point:
     term, x = reader.read(statement.sides[side], statement, point, [variable]), Symbol(variable)
     if not term or point.at is None or not reader.sample.at(point):
         return
+    if places.is_hollow(reader, term.names, point, places.of_spectrum(reader, statement)):
+        return
     if isinstance(term.value, tuple):
         true, printed = delayed_jacobian(reader.model, None, x), term.value
         if len(printed) == len(printed[0]) == len(true) and (values := reader.sample.at(point)):
@@ -131,9 +133,9 @@ def _value(factor: Factor, x: Expr) -> Expr:
     return Add(*(c * x**k * exp(-x * delay) for delay, own in factor.items() for k, c in enumerate(own[::-1])))
 
 
-def _along(value: Expr, x: Symbol, point: Point, sample: Sample, places: Array = PLACES) -> Array:
+def _along(value: Expr, x: Symbol, point: Point, sample: Sample, nodes: Array = PLACES) -> Array:
     values = sample.at(point)
-    return values.moved({x: places})(value) + 0 * places if values else np.nan * places
+    return values.moved({x: nodes})(value) + 0 * nodes if values else np.nan * nodes
 
 
 def _is_multiple(true: Expr, printed: Expr, x: Symbol, point: Point, sample: Sample) -> bool:

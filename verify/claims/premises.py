@@ -11,7 +11,7 @@ from verify.algebra.numbers import Evaluator
 from verify.algebra.polynomials import TooLargeError
 from verify.algebra.sampling import exponent_symbols
 from verify.claims.context import Context
-from verify.claims.results import Result, Verdict
+from verify.claims.results import Result, Verdict, noted
 from verify.dynamics.model import DISEASE_FREE, UndeterminedError
 from verify.dynamics.narrowing import narrowed
 from verify.notation.operators import ShapeError, condition, scalar
@@ -93,7 +93,7 @@ def where_r0_counts(context: Context, judge: Callable[[Context], Result]) -> Res
             claim, Verdict.UNDECIDED, f"it fails only where $R_0$ is no reproduction number, which needs {said}"
         )
     remark = f"it is judged where $R_0$ is a reproduction number, which needs {said}"
-    return replace(again, grounds=replace(again.grounds, certificate=(*again.grounds.certificate, remark)))
+    return noted(again, remark)
 
 
 def _fails(condition: Condition, result: Result) -> bool:

@@ -5,7 +5,7 @@ Prose in them may hold LaTeX between $ signs, as the prose of a paper file does.
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from sympy import Expr, Symbol
@@ -157,3 +157,7 @@ class Report:
 
 def formula(tree: Node, declared: frozenset[str], value: Value | None = None) -> Formula:
     return Formula(tree, to_plain(tree, declared), value)
+
+
+def noted(result: Result, remark: str) -> Result:
+    return replace(result, grounds=replace(result.grounds, certificate=(*result.grounds.certificate, remark)))

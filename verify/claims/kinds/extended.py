@@ -18,7 +18,7 @@ from verify.algebra.decide import BISECTION, ROOTS, Effort, proves
 from verify.algebra.functions import Unspecified
 from verify.claims.context import Check, Context, Statement
 from verify.claims.kinds import theorems
-from verify.claims.results import Direction, Result, Verdict
+from verify.claims.results import Direction, Result, Verdict, noted
 from verify.dynamics import memory
 from verify.dynamics.analysis import Analysis
 from verify.dynamics.extras import CAPUTO, CONFORMABLE
@@ -96,10 +96,6 @@ def _plainly(context: Context, **changes: object) -> Context:
     return replace(context, analysis=analysis, claim=context.claim.model_copy(update=changes))
 
 
-def _noted(result: Result, remark: str) -> Result:
-    return replace(result, grounds=replace(result.grounds, certificate=(*result.grounds.certificate, remark)))
-
-
 def _for_every_function(context: Context, result: Result) -> Result:
     if result.verdict == Verdict.CONFIRMED and {BISECTION, ROOTS} & set(result.grounds.methods):
         raise UndeterminedError("it was checked for one choice of the general function only")
@@ -119,7 +115,7 @@ def _theorem(context: Context, ordinary: Judge) -> Result:
     if extras.functions:
         raise UndeterminedError("a theorem for a general function rests on hypotheses that the file cannot state")
     if phrase in COUNTS:
-        return _noted(ordinary(_plainly(context)), "the equilibria are those of the right sides")
+        return noted(ordinary(_plainly(context)), "the equilibria are those of the right sides")
     if extras.noise:
         raise UndeterminedError(
             "no theorem is applied to a model with noise; for its deterministic part, set `noise = []`"
@@ -127,7 +123,7 @@ def _theorem(context: Context, ordinary: Judge) -> Result:
     if len(extras.features) > 1 or len(extras.orders) > 1:
         raise UndeterminedError("no theorem is applied to a model with several orders, or with an order and a delay")
     if extras.orders and extras.operator == CONFORMABLE:
-        return _noted(ordinary(_plainly(context)), "a conformable derivative is an ordinary one in another time")
+        return noted(ordinary(_plainly(context)), "a conformable derivative is an ordinary one in another time")
     if extras.orders and extras.operator != CAPUTO:
         name = "this" if extras.operator == "other" else f"the {extras.operator}"
         raise UndeterminedError(f"Matignon's condition and the comparison principle are not known for {name} operator")
@@ -193,10 +189,10 @@ def _invariant(context: Context, ordinary: Judge) -> Result:
     if result.verdict != Verdict.CONFIRMED or result.vacuous:
         return result
     if model.extras.orders:
-        return _noted(result, "at a first exit, the Caputo derivative has the sign of the ordinary one (Luchko 2009)")
+        return noted(result, "at a first exit, the Caputo derivative has the sign of the ordinary one (Luchko 2009)")
     if not _stays_with_any_past(context, model, bounds):
         raise UndeterminedError("it holds for a constant past, but was not proved for every past in the region")
-    return _noted(result, "the flow points inwards for every past in the region (Seifert 1976)")
+    return noted(result, "the flow points inwards for every past in the region (Seifert 1976)")
 
 
 def _stays_with_any_past(context: Context, model: Model, bounds: Condition) -> bool:
@@ -232,7 +228,7 @@ def _fractional_derivative(context: Context, result: Result, ordinary: Judge) ->
             return replace(first, claim=claim, reason="it fails at order 1, where the chain rule holds")
         raise UndeterminedError("the chain rule does not give this, but it does not hold at a fractional order")
     if model.extras.operator == CAPUTO and claim.compare in ("<=", "<") and _is_convex(context, hessian):
-        return _noted(result, "for a convex function the chain rule is an upper bound (Tuan and Trinh 2018)")
+        return noted(result, "for a convex function the chain rule is an upper bound (Tuan and Trinh 2018)")
     raise UndeterminedError("this is what the chain rule gives, which at a fractional order is at best an upper bound")
 
 
@@ -259,7 +255,7 @@ def _linearisation(context: Context, ordinary: Judge) -> Result:
     for delay, part in slopes(model, None).items() if result.verdict == Verdict.REFUTED else ():
         other = ordinary(replace(context, analysis=context.analysis.taking({("jacobian", None): part})))
         if other.verdict == Verdict.CONFIRMED:
-            return _noted(other, f"these are the derivatives by the states with the delay ${latex(delay)}$")
+            return noted(other, f"these are the derivatives by the states with the delay ${latex(delay)}$")
     return result
 
 

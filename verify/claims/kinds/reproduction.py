@@ -21,7 +21,7 @@ from verify.algebra.signs import is_wide
 from verify.claims.context import Context, Statement, exact_value
 from verify.claims.kinds.formulas import compact_form, matrix_checks, scalar_check
 from verify.claims.kinds.kind import Kind
-from verify.claims.results import Evidence, Result, Verdict
+from verify.claims.results import Evidence, Result, Verdict, noted
 from verify.dynamics.analysis import Link
 from verify.dynamics.model import UndeterminedError
 from verify.dynamics.nextgeneration import Split, convention, default_split, is_fair, other_splits
@@ -60,7 +60,7 @@ def _judge_r0(context: Context) -> Result:
     if doubt:
         reason = f"the formula may belong to another split into F and V; {NEEDS_KEY}"
         return Result(context.claim, Verdict.UNDECIDED, reason)
-    return _noted(result, "no other admissible split gives the printed formula either")
+    return noted(result, "no other admissible split gives the printed formula either")
 
 
 def _under_other_splits(context: Context, splits: list[Split], region: Region) -> Iterator[Result]:
@@ -75,11 +75,7 @@ def _under_other_splits(context: Context, splits: list[Split], region: Region) -
                 squared = split.radius != default and proves(
                     region, Compare(split.radius, "=", default**2), Effort.QUICK
                 )
-                yield _noted(result, "this is a host-vector number without its square root") if squared else result
-
-
-def _noted(result: Result, remark: str) -> Result:
-    return replace(result, grounds=replace(result.grounds, certificate=(*result.grounds.certificate, remark)))
+                yield noted(result, "this is a host-vector number without its square root") if squared else result
 
 
 def _wrong_threshold(context: Context, result: Result) -> Result | None:
@@ -90,7 +86,7 @@ def _wrong_threshold(context: Context, result: Result) -> Result | None:
     same_side = any_of([Compare((radius - 1) * (printed - 1), ">"), Compare(radius, "=", printed)])
     exact = witness.keys() >= set(context.analysis.model.parameters)  # an enclosed root is left out
     if exact and refutation(Obligation(region, same_side), witness, ""):
-        return _noted(result, remark)
+        return noted(result, remark)
     free = [x for x in context.analysis.model.parameters if x in symbols_of(radius)]
     slices = [[Compare(y, "=", v) for y, v in witness.items() if y != x and v.is_Rational] for x in free[:6]]
     for fixed in slices + [[]] * (not is_wide(radius)):
@@ -100,9 +96,9 @@ def _wrong_threshold(context: Context, result: Result) -> Result | None:
         )
         if isinstance(found, Refuted):
             if found.near or height(found.point) > 2 * height(witness) + 20:
-                return _noted(result, remark)
+                return noted(result, remark)
             point = context.witness(found.point)
-            return _noted(replace(result, witness=point, evidence=Evidence(exact_value(printed, point), S.One)), remark)
+            return noted(replace(result, witness=point, evidence=Evidence(exact_value(printed, point), S.One)), remark)
     return None
 
 

@@ -38,7 +38,6 @@ HOPF_OCCURS = _any(r"\b(?:undergo|exhibit|experience|ha[sv]|there is)\w* (?:an? 
 EVERY_SOLUTION = _any(r"\b(?:every|all|any|each) (?:\S+ )?solutions?\b")
 EVENTUALLY = _any(r"eventual|ultimat|large|region|\bset\b|starting|\bif\b|provided|such that|there (?:is|exist)")
 CALCULATED = _any(r"(?:calculation|computation|algebra)s? (?:shows?|gives?|yields?)|simplifies to")
-LIMIT = _any(r"invarian|bounded|feasible")
 # A special case is meant, in which some parameters are 0.
 NARROWING = _any(
     r"\bwithout\b|absence|\bno\b|nobody|\bnot (?:vacc|treat|cons)|ignor|neglect|reduces to|special case|\bbefore\b",

@@ -17,7 +17,6 @@ _ENDEMIC = (
     rf"(?= (?:(?:biologically|feasible|meaningful|distinct|real|possible|strictly|and) )*(?:{_KIND}+(?:equilib|steady"
     r"|fixed|stat|critical)|(?-i:EEP?\b)|(?:(?:punto|ponto)s? de )?equil[ií]brios? end))"
 )
-_NAMED = r"(?=⟦\d+⟧)"
 PROPERTIES = _any(
     rf"(?P<also_locally>{_LOCAL}{_HOW}(?:{_STABLE} )?(?:and|as well as|y|e) (?:also )?)?"
     rf"(?P<globally>{_GLOBAL}(?: and {_LOCAL})?{_HOW}{_STABLE}|(?<!\()\b(?-i:GAS\b|G\.A\.S\b|g\.a\.s\b)"
